@@ -1,0 +1,111 @@
+"""Group elements as exact paths through the triangulation, and their words."""
+
+from __future__ import annotations
+
+import string
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from .triangulation import Triangulation
+
+Path: TypeAlias = bytes
+"""The faces through which a walk leaves one tetrahedron after another."""
+
+LONGEST_FLAT_POWER = 10_000
+
+
+@dataclass(frozen=True, slots=True)
+class Element:
+    """A product of powers of paths, which leaves tetrahedron `base` and comes back to it.
+
+    A path with an exponent other than 1 is a loop. Exponents are never negative.
+    """
+
+    base: int
+    factors: tuple[tuple[Path, int], ...]
+
+    @staticmethod
+    def of(base: int, loop: Path) -> Element:
+        return Element(base, ((loop, 1),))
+
+    def seen_from(self, triangulation: Triangulation, path: Path) -> Element:
+        """The same deck transformation, based at the end of a path that starts at `base`."""
+        back = reverse(triangulation, self.base, path)
+        return Element(end(triangulation, self.base, path), ((back, 1), *self.factors, (path, 1)))
+
+    def __pow__(self, exponent: int) -> Element:
+        """A positive power of a single loop."""
+        ((loop, power),) = self.factors
+        return Element(self.base, ((loop, power * exponent),))
+
+
+def steps(triangulation: Triangulation, t: int, path: Path) -> Iterator[tuple[int, int]]:
+    """Each tetrahedron on the way, with the face through which the path leaves it."""
+    for f in path:
+        yield t, f
+        t = triangulation.neighbours[t][f]
+
+
+def end(triangulation: Triangulation, t: int, path: Path) -> int:
+    for f in path:
+        t = triangulation.neighbours[t][f]
+    return t
+
+
+def reverse(triangulation: Triangulation, t: int, path: Path) -> Path:
+    return bytes(triangulation.gluings[s][f][f] for s, f in steps(triangulation, t, path))[::-1]
+
+
+def tighten(triangulation: Triangulation, t: int, path: Path) -> Path:
+    """The path without its steps straight back."""
+    kept: list[tuple[int, int]] = []
+    for s, f in steps(triangulation, t, path):
+        if kept and kept[-1][1] == f:
+            kept.pop()
+        else:
+            kept.append((f, triangulation.gluings[s][f][f]))
+    return bytes(f for f, _ in kept)
+
+
+def letters(triangulation: Triangulation, element: Element) -> list[tuple[list[int], int]]:
+    """The generators that each factor spells, with its exponent."""
+    t, spelled = element.base, []
+    for path, exponent in element.factors:
+        word = []
+        for f in path:
+            if letter := triangulation.generators[t][f]:
+                word.append(letter)
+            t = triangulation.neighbours[t][f]
+        spelled.append((word, exponent))
+    return spelled
+
+
+def _reduced(word: Iterable[int]) -> list[int]:
+    kept: list[int] = []
+    for letter in word:
+        if kept and kept[-1] == -letter:
+            kept.pop()
+        else:
+            kept.append(letter)
+    return kept
+
+
+def spell(triangulation: Triangulation, element: Element) -> str:
+    """The word in SnapPy's notation, except that huge powers stay powers."""
+    numbered = triangulation.num_generators > len(string.ascii_lowercase)
+
+    def flat(word: list[int]) -> str:
+        if numbered:
+            return "".join(f"x{k}" if k > 0 else f"X{-k}" for k in _reduced(word))
+        return "".join(chr(96 + k) if k > 0 else chr(64 - k) for k in _reduced(word))
+
+    text = ""
+    pending: list[int] = []
+    for word, exponent in letters(triangulation, element):
+        if exponent == 1 or len(word) * exponent <= LONGEST_FLAT_POWER:
+            pending += word * exponent if word else []
+        else:
+            text += f"{flat(pending)}({flat(word)})^{exponent}"
+            pending = []
+    return text + flat(pending)
