@@ -1,0 +1,51 @@
+"""Verified length spectra and Margulis numbers of hyperbolic 3-manifolds."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from . import arithmetic, operators, streams
+    from .arithmetic.errors import BadInput, CheckFailed, InsufficientPrecision, LenspecError, LimitReached, Undecided
+    from .geometry.results import Geodesic, Margulis, Spectrum, Systole
+    from .pipelines import geodesics, length_spectrum, load, margulis, systole
+
+__all__ = [
+    "BadInput",
+    "CheckFailed",
+    "Geodesic",
+    "InsufficientPrecision",
+    "LenspecError",
+    "LimitReached",
+    "Margulis",
+    "Spectrum",
+    "Systole",
+    "Undecided",
+    "arithmetic",
+    "geodesics",
+    "length_spectrum",
+    "load",
+    "margulis",
+    "operators",
+    "streams",
+    "systole",
+]
+
+# Each name is imported on first use, so that `lenspec --help` starts at once.
+_HOMES = {
+    ".arithmetic.errors": "BadInput CheckFailed InsufficientPrecision LenspecError LimitReached Undecided",
+    ".geometry.results": "Geodesic Margulis Spectrum Systole",
+    ".pipelines": "geodesics length_spectrum load margulis systole",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    for home, names in _HOMES.items():
+        if name in names.split():
+            return getattr(import_module(home, __name__), name)
+    return import_module(f".{name}", __name__)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,24 @@
+"""The backend protocol and its three implementations. Knows no geometry."""
+
+from .arb import Arb
+from .backend import Backend
+from .errors import BadInput
+from .floating import Floating
+from .interval import Interval
+from .mpmath import Mpmath
+
+__all__ = ["Arb", "Backend", "Floating", "Interval", "Mpmath"]
+
+FEWEST_BITS = 2
+
+
+def resolve(backend: str | Backend, bits: int | None = None, max_bits: int = Arb.max_bits) -> Backend:
+    """The backend with this name, pinned to `bits` if they are given. Any other backend is kept as it is."""
+    if not isinstance(backend, str):
+        return backend
+    if backend == "floating":
+        return Floating()
+    if backend not in ("arb", "mpmath"):
+        raise BadInput(f"unknown backend {backend!r}: choose arb, mpmath or floating")
+    kind: type[Arb | Mpmath] = Arb if backend == "arb" else Mpmath
+    return kind(min(kind.bits, max_bits), max_bits) if bits is None else kind(bits, bits)

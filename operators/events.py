@@ -1,0 +1,81 @@
+"""The events of the five stages. One may carry no element, and only raise the watermark."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from ..arithmetic import Interval
+from ..geometry.centres import Centre, Tile
+from ..geometry.manifold import HyperbolicManifold
+from ..geometry.results import Collision, Geodesic, ThinPart
+from ..geometry.words import Element
+from ..streams import Event
+
+
+@dataclass(frozen=True, slots=True)
+class Progress(Event):
+    manifold: HyperbolicManifold = field(repr=False)
+    proven: bool
+    """Whether the watermark is a theorem: every stage so far was rigorous, and none is missing."""
+
+
+@dataclass(frozen=True, slots=True)
+class Tiles(Progress):
+    """New tiles about one centre. The watermark is the radius covered about that centre."""
+
+    centre: Centre
+    tiles: Sequence[Tile]
+
+
+@dataclass(frozen=True, slots=True)
+class Candidates(Progress):
+    """Part of a pre-length spectrum: group elements in no order, with conjugates and powers among them.
+
+    Every geodesic shorter than the watermark has been represented, core curves only if `with_cores`.
+    """
+
+    elements: Sequence[Element] = ()
+    core_curves: tuple[int, ...] = ()
+    """The filled cusps whose core curves join the stream here."""
+    with_cores: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Geodesics(Progress):
+    """The next geodesics of the spectrum, whose lengths' intervals overlap one another's.
+
+    They are all shorter than the watermark, and no later one is.
+    """
+
+    geodesics: tuple[Geodesic, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Growth(Progress):
+    """The watermark is a Margulis number, and the optimal one (or the stopper) is at most `upper`."""
+
+    upper: float
+
+
+@dataclass(frozen=True, slots=True)
+class Joined(Growth):
+    """A cusp or a geodesic joins the thin part, as number `index`. It has no size yet."""
+
+    index: int
+    part: ThinPart
+
+
+@dataclass(frozen=True, slots=True)
+class Collided(Growth):
+    collision: Collision
+
+
+@dataclass(frozen=True, slots=True)
+class Optimum(Growth):
+    """The last event: the optimal Margulis number, or the stopper if that is less."""
+
+    margulis: Interval
+    thin_part: tuple[ThinPart, ...]
+    """The first so many parts that joined: all that may be there at this size."""
+    collisions: tuple[Collision, ...]

@@ -1,0 +1,103 @@
+"""The options of a run, checked once."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+from typing import TypeAlias, TypedDict
+
+from ..arithmetic import FEWEST_BITS, Arb, Backend, resolve
+from ..arithmetic.errors import BadInput
+
+STAGES = ("tile", "pre_length", "inject_core_curves", "filter_and_sort", "margulis_growth")
+ENGINES = ("auto", "generic")
+MOST_DIGITS = 100_000
+
+Length: TypeAlias = float | str | Decimal | Fraction
+
+
+def exact_length(name: str, value: Length) -> Fraction:
+    """A cutoff as the exact number that the user wrote: the float 1.1 means 11/10."""
+    try:
+        exact = value if isinstance(value, Fraction) else Decimal(str(value))
+        # A wild exponent would take all the memory there is to write out.
+        if exact == 0 or 1e-300 < float(exact) < 1e300:
+            return Fraction(exact)
+    except (ArithmeticError, ValueError):
+        pass
+    raise BadInput(f"{name} must be a finite number that is not negative, not {value!r}")
+
+
+def whole_number(name: str, value: object, least: int, most: float = math.inf) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
+        span = f"at least {least}" if most == math.inf else f"from {least} to {most}"
+        raise BadInput(f"{name} must be a whole number, {span}, not {value!r}")
+    return int(value)
+
+
+def uses_kernels(backend: Backend, engine: str) -> bool:
+    if engine not in ENGINES:
+        raise BadInput(f"unknown engine {engine!r}: choose auto or generic")
+    return engine == "auto" and backend.allows_kernels
+
+
+class Keywords(TypedDict, total=False):
+    """The fields of `Options` after `backend` and `digits`, as keyword arguments."""
+
+    bits: int | None
+    engine: str
+    stages: Mapping[str, str | Backend]
+    check: bool
+    as_given: bool | None
+    jobs: int
+    timeout: float | None
+    max_bits: int
+    max_memory: float | None
+    max_tetrahedra: int
+
+
+@dataclass(frozen=True)
+class Options:
+    backend: str | Backend = "arb"
+    digits: int = 15
+    bits: int | None = None
+    """Pins the precision, which otherwise rises on demand up to `max_bits`."""
+    engine: str = "auto"
+    stages: Mapping[str, str | Backend] = field(default_factory=dict)
+    """Another backend for some of the stages."""
+    check: bool = False
+    """Puts its checker after each stage."""
+    as_given: bool | None = None
+    """True never rewrites the triangulation. None leaves only a geometric SnapPy object alone."""
+    jobs: int = 1
+    """Threads that tile about different base points."""
+    timeout: float | None = None
+    """In seconds."""
+    max_bits: int = Arb.max_bits
+    max_memory: float | None = None
+    """In gigabytes, for the whole process. By default, four fifths of the machine's."""
+    max_tetrahedra: int = 1000
+
+    def __post_init__(self) -> None:
+        whole_number("digits", self.digits, 1, MOST_DIGITS)
+        whole_number("max_bits", self.max_bits, FEWEST_BITS, 10 * MOST_DIGITS)
+        whole_number("jobs", self.jobs, 1)
+        whole_number("max_tetrahedra", self.max_tetrahedra, 1)
+        for name, limit in [("timeout", self.timeout), ("max_memory", self.max_memory)]:
+            if limit is not None and not (isinstance(limit, numbers.Real) and limit > 0):
+                raise BadInput(f"{name} must be a positive number, not {limit!r}")
+        if unknown := [name for name in self.stages if name not in STAGES]:
+            raise BadInput(f"unknown stage {unknown[0]!r}: choose from {', '.join(STAGES)}")
+        if self.bits is not None:
+            whole_number("bits", self.bits, FEWEST_BITS, self.max_bits)
+            if self.bits != 53 and all(self.backend_of(name).name == "floating" for name in STAGES):
+                raise BadInput("the floating backend always has 53 bits: choose arb or mpmath to set them")
+        for name in STAGES:
+            uses_kernels(self.backend_of(name), self.engine)
+
+    def backend_of(self, stage: str) -> Backend:
+        return resolve(self.stages.get(stage, self.backend), self.bits, self.max_bits)

@@ -1,0 +1,260 @@
+"""The standard wirings of the five stages."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from fractions import Fraction
+from typing import Any, Unpack
+
+import reactivex
+from reactivex import Observable
+from reactivex import operators as ops
+
+from . import operators
+from .arithmetic import Backend, Interval
+from .arithmetic.errors import BadInput, LimitReached, Undecided
+from .arithmetic.interval import round_up
+from .geometry import cost, reading
+from .geometry.manifold import HyperbolicManifold
+from .geometry.results import Bounds, Geodesic, Margulis, Provenance, Spectrum, Systole
+from .operators.events import Geodesics, Growth, Optimum, Progress
+from .operators.limits import GIGABYTE, Limits
+from .operators.options import STAGES, Keywords, Length, Options, exact_length, whole_number
+from .streams import Tally, iterate
+
+
+def load(manifold: object, *, as_given: bool = False) -> HyperbolicManifold:
+    """A name, a path or a SnapPy object, ready for `operators.base_points`.
+
+    The triangulation is rewritten only if it is not geometric, and never if `as_given`.
+    """
+    if isinstance(manifold, HyperbolicManifold):
+        return manifold
+    return HyperbolicManifold(reading.read(manifold, as_given=as_given))
+
+
+class Run:
+    """One computation, with its options, limits and statistics.
+
+    `reach` is a guess at the greatest length of interest, for which a faster triangulation is sought.
+    `watch` is called with the name of each stage and each event that leaves it.
+    """
+
+    def __init__(
+        self,
+        manifold: object,
+        options: Options,
+        reach: float | None = None,
+        watch: Callable[[str, Progress], None] = lambda stage, event: None,
+    ) -> None:
+        self.options, self.watch = options, watch
+        self.limits = Limits(options.timeout, options.max_memory)
+        self.tallies: dict[str, Tally] = {}
+        self.manifold = self._described(manifold, reach)
+
+    def _described(self, source: object, reach: float | None) -> HyperbolicManifold:
+        if isinstance(source, HyperbolicManifold):
+            return source
+        as_given, check_time = self.options.as_given, self.limits.check
+        triangulation = reading.read(
+            source, as_given=bool(as_given), max_tetrahedra=self.options.max_tetrahedra, check_time=check_time
+        )
+        manifold = HyperbolicManifold(triangulation)
+        theirs = as_given is None and reading.is_snappy_object(source) and not triangulation.rewritten
+        if as_given or theirs or reach is None:
+            return manifold
+        return cost.fastest(manifold, self.options.backend_of("tile"), reach, check_time)
+
+    def events(
+        self, last: str, max_len: Fraction | None = None, source: Observable[Any] | None = None, first: str = "tile"
+    ) -> Observable[Any]:
+        """The stream that leaves stage `last`, when `source` (the base points by default) enters `first`.
+
+        With `max_len`, which is also the stopper of the Margulis growth, it completes just beyond that.
+        """
+        engine, digits = self.options.engine, self.options.digits
+        settings: dict[str, dict[str, Any]] = {
+            "tile": {"engine": engine, "max_len": max_len, "jobs": self.options.jobs},
+            "pre_length": {"engine": engine},
+            "inject_core_curves": {},
+            "filter_and_sort": {"engine": engine, "digits": digits},
+            "margulis_growth": {"digits": digits, "stopper": max_len},
+        }
+        if unknown := [name for name in (first, last) if name not in STAGES]:
+            raise BadInput(f"unknown stage {unknown[0]!r}: choose from {', '.join(STAGES)}")
+        stream = operators.base_points(self.manifold) if source is None else source
+        for name in STAGES[STAGES.index(first) : STAGES.index(last) + 1]:
+            tally = self.tallies.setdefault(name, Tally())
+            stream = getattr(operators, name)(self.options.backend_of(name), tally=tally, **settings[name])(stream)
+            if self.options.check:
+                stream = getattr(operators, f"check_{name}")()(stream)
+            stream = ops.map(self._supervisor(name))(stream)
+        return stream
+
+    def _supervisor(self, name: str) -> Callable[[Progress], Progress]:
+        def supervise(event: Progress) -> Progress:
+            self.limits.check()
+            self.watch(name, event)
+            return event
+
+        return supervise
+
+    def provenance(self, proven: bool) -> Provenance:
+        """Of the stages that have been wired so far; `proven` comes from their last event."""
+        triangulation = self.manifold.triangulation
+        backends = {name: self.options.backend_of(name) for name in self.tallies}
+        names = {name: backend.name for name, backend in backends.items()}
+        reporters = [backends[name] for name in STAGES[3:] if name in backends]
+        return Provenance(
+            manifold=triangulation.name,
+            triangulation=triangulation.text,
+            rewritten=triangulation.rewritten,
+            notes=triangulation.notes,
+            backend="mixed" if len(set(names.values())) > 1 else next(iter(names.values())),
+            stages=names,
+            bits=max(max(self.tallies[name].bits, backend.bits) for name, backend in backends.items()),
+            # A Margulis number's lower end rests on the search, which a length's does not.
+            lengths_certified=all(b.rigorous for b in reporters) and (proven or STAGES[4] not in backends),
+            completeness_proven=proven,
+        )
+
+    def geodesics(self, max_len: Fraction | None = None, count: int | None = None) -> Observable[Geodesics]:
+        """The spectrum's events, up to the cutoff or the count, whichever comes first."""
+        if max_len is not None and count is None:
+            self._refuse_the_impossible(max_len)
+        stream: Observable[Geodesics] = self.events("filter_and_sort", max_len)
+        if max_len is not None:
+            stream = stream.pipe(operators.up_to(max_len))
+        return stream if count is None else stream.pipe(operators.shortest(count))
+
+    def _refuse_the_impossible(self, max_len: Fraction) -> None:
+        backend = self.options.backend_of("tile")
+        tiles = cost.estimated_tiles(self.manifold, backend, float(max_len))
+        if (memory := tiles * cost.BYTES_PER_TILE / GIGABYTE) > self.limits.max_memory:
+            raise LimitReached(
+                f"a cutoff of {float(max_len):g} needs about {tiles:.0e} tiles and {memory:.2g} GB, "
+                f"and the memory limit is {self.limits.max_memory:.3g} GB"
+            )
+
+    def spectrum(self, events: Observable[Geodesics], max_len: Fraction | None) -> Spectrum:
+        """Collects the events. If they are cut short, the exception's `partial` has the spectrum so far."""
+        found: list[Geodesics] = []
+
+        def so_far() -> Spectrum:
+            listed = tuple(geodesic for event in found for geodesic in event.geodesics)
+            complete = _just_below(found[-1].watermark, listed) if found else Fraction(0)
+            provenance = self.provenance(bool(found) and all(event.proven for event in found))
+            complete = complete if max_len is None else min(complete, max_len)
+            return Spectrum(**vars(provenance), geodesics=listed, complete_up_to=complete)
+
+        with _keeping(so_far), closing(iterate(events)) as stream:
+            found.extend(stream)
+        return so_far()
+
+    def systole(self, max_len: Fraction | None = None) -> Systole:
+        spectrum = self.spectrum(self.geodesics(max_len, count=1), max_len)
+        provenance = vars(self.provenance(spectrum.completeness_proven))
+        ends = [(g.length.lower, g.length.upper) for g in spectrum] + [(max_len, max_len)] * (max_len is not None)
+        lower, upper = map(min, zip(*ends, strict=True))
+        # An unproven search might have missed a shorter geodesic, so its systole is not certified.
+        systole = Interval(lower, upper, spectrum.verified, self.options.digits)
+        return Systole(**provenance, systole=systole, geodesic=spectrum[0] if spectrum else None)
+
+    def margulis(self, stopper: Fraction | None = None) -> Margulis:
+        """If it is cut short, the exception's `partial` has the `Bounds` so far."""
+        events: Observable[Growth] = self.events("margulis_growth", stopper)
+        last = Growth(0.0, self.manifold, True, math.inf if stopper is None else round_up(stopper))
+        with _keeping(lambda: Bounds(last.watermark, last.upper, last.proven)), closing(iterate(events)) as stream:
+            for last in stream:
+                if isinstance(last, Optimum):
+                    answer = {"margulis": last.margulis, "thin_part": last.thin_part, "collisions": last.collisions}
+                    return Margulis(**(vars(self.provenance(last.proven)) | answer))
+            raise Undecided("the length spectrum ended before the thin parts collided")
+
+
+def _just_below(watermark: float, listed: tuple[Geodesic, ...]) -> Fraction:
+    """A short decimal that is less than the watermark, and no less than any length listed."""
+    longest = max((geodesic.length.upper for geodesic in listed), default=Fraction(0))
+    scale = 10**6
+    while (decimal := Fraction(math.ceil(Fraction(watermark) * scale) - 1, scale)) < longest < watermark:
+        scale *= 1000
+    return max(decimal, Fraction(0))
+
+
+@contextmanager
+def _keeping(so_far: Callable[[], object]) -> Iterator[None]:
+    try:
+        yield
+    except (Undecided, KeyboardInterrupt) as error:
+        vars(error)["partial"] = so_far()
+        raise
+
+
+def _cutoff(name: str, value: Length | None) -> Fraction | None:
+    return None if value is None else exact_length(name, value)
+
+
+def _count(count: int | None) -> int | None:
+    return None if count is None else whole_number("count", count, 0)
+
+
+def length_spectrum(
+    manifold: object,
+    max_len: Length | None = None,
+    count: int | None = None,
+    backend: str | Backend = "arb",
+    digits: int = 15,
+    **options: Unpack[Keywords],
+) -> Spectrum:
+    """The geodesics up to length `max_len`, or the `count` shortest and all that may tie with them."""
+    cutoff, count = _cutoff("max_len", max_len), _count(count)
+    if cutoff is None and count is None:
+        raise BadInput("the length spectrum is infinite: give max_len or count, or stream it with geodesics()")
+    run = Run(manifold, Options(backend, digits, **options), cost.reach(cutoff, count))
+    return run.spectrum(run.geodesics(cutoff, count), cutoff)
+
+
+def geodesics(
+    manifold: object,
+    max_len: Length | None = None,
+    count: int | None = None,
+    backend: str | Backend = "arb",
+    digits: int = 15,
+    **options: Unpack[Keywords],
+) -> Observable[Geodesic]:
+    """The length spectrum as a cold stream, which is endless without `max_len` and `count`.
+
+    A bare geodesic cannot say which triangulation its word belongs to, so a geometric one is never
+    rewritten here. Any other is replaced by `load(manifold).triangulation`.
+    """
+    cutoff, count = _cutoff("max_len", max_len), _count(count)
+    checked = Options(backend, digits, **options)
+    described = Run(manifold, checked).manifold
+    events = reactivex.defer(lambda _: Run(described, checked).geodesics(cutoff, count))
+    return events.pipe(operators.each_geodesic())
+
+
+def systole(
+    manifold: object,
+    max_len: Length | None = None,
+    backend: str | Backend = "arb",
+    digits: int = 15,
+    **options: Unpack[Keywords],
+) -> Systole:
+    """The length of the shortest closed geodesic, or `max_len` if that is less."""
+    cutoff = _cutoff("max_len", max_len)
+    return Run(manifold, Options(backend, digits, **options), cost.reach(cutoff, 1)).systole(cutoff)
+
+
+def margulis(
+    manifold: object,
+    stopper: Length | None = None,
+    backend: str | Backend = "arb",
+    digits: int = 15,
+    **options: Unpack[Keywords],
+) -> Margulis:
+    """The optimal Margulis number, or `stopper` if that is less."""
+    cutoff = _cutoff("stopper", stopper)
+    return Run(manifold, Options(backend, digits, **options), cost.MARGULIS_REACH).margulis(cutoff)
