@@ -1,0 +1,103 @@
+"""Results as plain data, ready for `json.dumps`. Numbers are decimal strings, and no bound is rounded inward."""
+
+from __future__ import annotations
+
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from ..geometry.results import Bounds, Collision, Geodesic, Margulis, Provenance, Spectrum, Systole, ThinPart
+
+Json: TypeAlias = dict[str, Any]
+
+DIGITS_OF_A_DOUBLE = 17
+
+
+def to_json(result: Spectrum | Systole | Margulis) -> Json:
+    """The object that `--format json` prints."""
+    answer: Json
+    if isinstance(result, Spectrum):
+        answer = {
+            "complete_up_to": at_most(result.complete_up_to),
+            "geodesics": [geodesic_json(geodesic) for geodesic in result.geodesics],
+        }
+    elif isinstance(result, Systole):
+        answer = {
+            "systole": result.systole.decimals(),
+            "geodesic": result.geodesic and geodesic_json(result.geodesic),
+        }
+    else:
+        answer = {
+            "margulis": result.margulis.decimals(),
+            "thin_part": [part_json(part) for part in result.thin_part],
+            "collisions": [collision_json(collision) for collision in result.collisions],
+        }
+    return provenance_json(result) | answer
+
+
+def provenance_json(provenance: Provenance) -> Json:
+    return {
+        "manifold": provenance.manifold,
+        "triangulation": provenance.triangulation,
+        "rewritten": provenance.rewritten,
+        "notes": list(provenance.notes),
+        "backend": provenance.backend,
+        "stages": dict(provenance.stages),
+        "bits": provenance.bits,
+        "verified": provenance.lengths_certified and provenance.completeness_proven,
+        "lengths_certified": provenance.lengths_certified,
+        "completeness_proven": provenance.completeness_proven,
+    }
+
+
+def geodesic_json(geodesic: Geodesic) -> Json:
+    return {
+        "length": geodesic.length.decimals(),
+        "torsion": geodesic.torsion.decimals(),
+        "word": geodesic.word,
+        "core_curve": geodesic.core_curve,
+        "straddles_cutoff": geodesic.straddles_cutoff,
+    }
+
+
+def part_json(part: ThinPart) -> Json:
+    return {
+        "cusp": part.cusp,
+        "area": part.area and part.area.decimals(),
+        "geodesic": part.geodesic and geodesic_json(part.geodesic),
+        "radius": part.radius and part.radius.decimals(),
+    }
+
+
+def collision_json(collision: Collision) -> Json:
+    return {
+        "parts": list(collision.parts),
+        "epsilon": collision.epsilon.decimals(),
+        "distance": collision.distance.decimals(),
+        "words": list(collision.words),
+    }
+
+
+def bounds_json(bounds: Bounds) -> Json:
+    """`upper` is null while there is no upper bound."""
+    return {
+        "lower": _rounded(Fraction(max(bounds.lower, 0)), DIGITS_OF_A_DOUBLE, ROUND_FLOOR),
+        "upper": (
+            _rounded(Fraction(bounds.upper), DIGITS_OF_A_DOUBLE, ROUND_CEILING)
+            if math.isfinite(bounds.upper)
+            else None
+        ),
+        "verified": bounds.verified,
+    }
+
+
+def at_most(x: Fraction) -> str:
+    """x itself if it is a finite decimal, and otherwise a little less."""
+    # A finite decimal has no more digits than its fraction has bits.
+    digits = x.numerator.bit_length() + x.denominator.bit_length()
+    return _rounded(x, max(digits, DIGITS_OF_A_DOUBLE), ROUND_FLOOR)
+
+
+def _rounded(x: Fraction, digits: int, rounding: str) -> str:
+    return f"{Context(digits, rounding).divide(x.numerator, x.denominator):f}"
