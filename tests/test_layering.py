@@ -1,0 +1,90 @@
+"""The architecture's rules, read off the source."""
+
+import ast
+import re
+from importlib.util import resolve_name
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+LAYERS = ["arithmetic", "streams", "geometry", "operators", "pipelines", "applications", "cli", "__main__"]
+SOURCES = sorted(
+    [*ROOT.glob("*.py"), *(path for layer in LAYERS for path in (ROOT / layer).rglob("*.py"))],
+)
+SNAPPY = {"snappy", "SnapPy", "SnapPyHP", "snappy_manifolds", "spherogram", "plink", "cypari"}
+ONLY_THEIRS = re.compile(
+    r"length_spectrum_alt\w*|drill_words?|dirichlet_domain|Dirichlet\w+|verify_hyperbolicity"
+)
+OURS_OR_THEIRS = re.compile(
+    r"length_spectrum|margulis|complex_length|verif\w+|\w*til(es|ing)\w*|cusp_area\w*"
+)
+THEIR_MODULES = re.compile(r"snappy\.(len_spec|margulis|tiling|drilling|verify|geometric_structure)\b")
+
+
+def nodes(path):
+    return ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+
+
+def layer_of(path):
+    return path.relative_to(ROOT).with_suffix("").parts[0]
+
+
+def imports(path):
+    """The full name of each thing imported, and whether the import is relative."""
+    package = ".".join(["lenspec", *path.relative_to(ROOT).parent.parts])
+    for node in nodes(path):
+        if isinstance(node, ast.Import):
+            yield from ((alias.name, False) for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from ((f"{module}.{alias.name}", node.level > 0) for alias in node.names)
+
+
+def importers_of(*libraries):
+    return {p for p in SOURCES if any(name.split(".")[0] in libraries for name, _ in imports(p))}
+
+
+def layers_used(layer):
+    names = (name for path in SOURCES if layer_of(path) == layer for name, _ in imports(path))
+    return {name.split(".")[1] for name in names if name.startswith("lenspec.")}
+
+
+def test_every_source_belongs_to_a_layer():
+    packages = {path.parent.name for path in ROOT.glob("*/__init__.py")} - {"tests", "benchmarks", "examples"}
+    assert {layer_of(path) for path in SOURCES} | packages == {*LAYERS, "__init__"}
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_a_layer_imports_only_from_those_above_it(layer):
+    assert layers_used(layer) <= set(LAYERS[: LAYERS.index(layer) + 1])
+
+
+def test_our_own_imports_are_relative():
+    ours = [
+        (p, name, relative) for p in SOURCES for name, relative in imports(p) if name.startswith("lenspec")
+    ]
+    assert ours
+    assert [(path, name) for path, name, relative in ours if not relative] == []
+
+
+def test_geometry_knows_no_streams():
+    assert "streams" not in layers_used("geometry")
+    assert {layer_of(path) for path in importers_of("reactivex")}.isdisjoint({"arithmetic", "geometry"})
+
+
+def test_only_the_reading_corner_imports_snappy():
+    assert {path.parent for path in importers_of(*SNAPPY)} == {ROOT / "geometry" / "reading"}
+
+
+def test_snappy_does_none_of_the_mathematics():
+    found = []
+    for path in SOURCES:
+        attributes = [node.attr for node in nodes(path) if isinstance(node, ast.Attribute)]
+        keywords = [node.arg for node in nodes(path) if isinstance(node, ast.keyword) and node.arg]
+        found += [(path, name) for name, _ in imports(path) if THEIR_MODULES.match(name)]
+        found += [(path, name) for name in attributes if ONLY_THEIRS.fullmatch(name)]
+        # SnapPy's objects live in the reading corner, which has no use for our functions of these names.
+        if path.parent.name == "reading":
+            found += [(path, name) for name in attributes + keywords if OURS_OR_THEIRS.fullmatch(name)]
+    assert found == []
