@@ -1,0 +1,28 @@
+"""What is built on the pipelines: comparisons, recordings, JSON and pictures."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .comparison import Comparison, compare
+    from .formats import to_json
+    from .plots import plot_spectrum
+    from .recording import record, replay
+
+__all__ = ["Comparison", "compare", "plot_spectrum", "record", "replay", "to_json"]
+
+# Each name is imported on first use, so that `lenspec --help` starts at once.
+_HOMES = {
+    "Comparison": ".comparison",
+    "compare": ".comparison",
+    "plot_spectrum": ".plots",
+    "record": ".recording",
+    "replay": ".recording",
+    "to_json": ".formats",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name], __name__), name)

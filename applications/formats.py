@@ -1,20 +1,23 @@
-"""Results as plain data, ready for `json.dumps`. Numbers are decimal strings, and no bound is rounded inward."""
+"""Results as plain data for `json.dumps`. Numbers are decimal strings, and no bound is rounded inward."""
 
 from __future__ import annotations
 
 import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ..geometry.results import Bounds, Collision, Geodesic, Margulis, Provenance, Spectrum, Systole, ThinPart
+
+if TYPE_CHECKING:
+    from .comparison import Comparison, Witness
 
 Json: TypeAlias = dict[str, Any]
 
 DIGITS_OF_A_DOUBLE = 17
 
 
-def to_json(result: Spectrum | Systole | Margulis) -> Json:
+def to_json(result: Spectrum | Systole | Margulis | Comparison) -> Json:
     """The object that `--format json` prints."""
     answer: Json
     if isinstance(result, Spectrum):
@@ -27,12 +30,14 @@ def to_json(result: Spectrum | Systole | Margulis) -> Json:
             "systole": result.systole.decimals(),
             "geodesic": result.geodesic and geodesic_json(result.geodesic),
         }
-    else:
+    elif isinstance(result, Margulis):
         answer = {
             "margulis": result.margulis.decimals(),
             "thin_part": [part_json(part) for part in result.thin_part],
             "collisions": [collision_json(collision) for collision in result.collisions],
         }
+    else:
+        return _comparison_json(result)
     return provenance_json(result) | answer
 
 
@@ -76,6 +81,27 @@ def collision_json(collision: Collision) -> Json:
         "epsilon": collision.epsilon.decimals(),
         "distance": collision.distance.decimals(),
         "words": list(collision.words),
+    }
+
+
+def _comparison_json(comparison: Comparison) -> Json:
+    return {
+        "manifolds": [provenance_json(provenance) for provenance in comparison.manifolds],
+        "verified": comparison.verified,
+        "distinct": comparison.distinct,
+        "distinct_from_mirror": comparison.distinct_from_mirror,
+        "compared_up_to": at_most(comparison.compared_up_to),
+        "witness": comparison.witness and _witness_json(comparison.witness),
+        "mirror_witness": comparison.mirror_witness and _witness_json(comparison.mirror_witness),
+    }
+
+
+def _witness_json(witness: Witness) -> Json:
+    return {
+        "length": witness.length.decimals(),
+        "torsion": witness.torsion.decimals(),
+        "multiplicities": [len(side) for side in witness.geodesics],
+        "geodesics": [[geodesic_json(geodesic) for geodesic in side] for side in witness.geodesics],
     }
 
 

@@ -1,0 +1,133 @@
+"""Pictures of results. They need matplotlib, which is the extra `plot`."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import mpmath
+import numpy as np
+
+from ..arithmetic.errors import BadInput
+from ..geometry.manifold import HyperbolicManifold
+from ..geometry.results import Margulis, Result, Spectrum, ThinPart
+from .files import check_writable
+from .text import printable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+KINDS = (".png", ".pdf", ".svg")
+BLUE, ORANGE, GREY = "#1f5fa8", "#d9730d", "#666666"
+LONGEST_LABEL = 40
+
+
+def check_destination(path: Path) -> None:
+    """Finds what would go wrong before the computation, and not after it."""
+    if path.suffix.lower() not in KINDS:
+        raise BadInput(f"cannot draw {path}: the name must end in {', '.join(KINDS)}")
+    check_writable(path)
+    _figure()
+
+
+def save(figure: Figure, path: Path) -> None:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        figure.savefig(path, dpi=100)
+
+
+def _figure() -> Figure:
+    try:
+        from matplotlib.figure import Figure
+    except ImportError:
+        raise BadInput("pictures need matplotlib: pip install 'lenspec[plot]'") from None
+    return Figure(figsize=(10, 4), layout="constrained")
+
+
+def _panels(result: Result, count: int, summary: str) -> tuple[Figure, list[Axes]]:
+    figure = _figure()
+    status = "verified" if result.verified else "not verified"
+    figure.suptitle(f"{_short(printable(result.manifold))}: {summary} ({status})", parse_math=False)
+    panels = [figure.add_subplot(1, count, i + 1) for i in range(count)]
+    for axes in panels:
+        axes.spines[["top", "right"]].set_visible(False)
+    return figure, panels
+
+
+def _short(text: str) -> str:
+    return text if len(text) <= LONGEST_LABEL else f"...{text[3 - LONGEST_LABEL :]}"
+
+
+def plot_spectrum(spectrum: Spectrum) -> Figure:
+    """The complex lengths, and their counting function beside the prime geodesic theorem's."""
+    reach = float(spectrum.complete_up_to)
+    summary = f"{len(spectrum):,} geodesic{'s' * (len(spectrum) != 1)} up to length {reach:.4g}"
+    figure, (plane, counting) = _panels(spectrum, 2, summary)
+    _complex_lengths(plane, spectrum)
+    _counting_function(counting, spectrum)
+    for axes in (plane, counting):
+        axes.set(xlabel="length $L$", xlim=(0, 1.02 * reach or 1))
+    return figure
+
+
+def _complex_lengths(axes: Axes, spectrum: Spectrum) -> None:
+    size = min(24, max(1, 400 / math.sqrt(1 + len(spectrum)) / 2))
+    x, y = np.array([(float(g.length), float(g.torsion)) for g in spectrum]).reshape(-1, 2).T
+    axes.scatter(x, y, s=size, color=BLUE, linewidths=0, clip_on=False)
+    if any(cores := [geodesic.core_curve is not None for geodesic in spectrum]):
+        axes.scatter(
+            x[cores], y[cores], s=70, facecolors="none", edgecolors=ORANGE, clip_on=False, label="core curve"
+        )
+        axes.legend(loc="upper left", frameon=False)
+    axes.set(ylabel="torsion", ylim=(-3.3, 3.3))
+    axes.set_yticks(np.arange(-2, 3) * math.pi / 2, [r"$-\pi$", r"$-\pi/2$", "0", r"$\pi/2$", r"$\pi$"])
+
+
+def _counting_function(axes: Axes, spectrum: Spectrum) -> None:
+    reach = float(spectrum.complete_up_to)
+    lengths = sorted(float(geodesic.length) for geodesic in spectrum)
+    counts = [*range(1, len(lengths) + 1)]
+    if lengths:
+        steps = [lengths[0], *lengths, max(reach, lengths[-1])], [0.1, *counts, counts[-1]]
+        axes.step(*steps, where="post", color=BLUE, label="counted")
+    # The theorem counts oriented geodesics, li(exp 2L) = Ei(2L) of them, and we count each pair once.
+    grid = np.linspace(0.3, max(reach, 1), 100)
+    expected = [mpmath.fp.ei(2 * length) / 2 for length in grid]
+    axes.plot(grid, expected, "--", color=ORANGE, label=r"prime geodesic theorem, $\mathrm{li}(e^{2L})/2$")
+    axes.set(
+        yscale="log", ylabel="geodesics up to length $L$", ylim=(0.7, 1.5 * max(10, *expected, len(lengths)))
+    )
+    axes.legend(loc="upper left", frameon=False)
+
+
+def plot_margulis(result: Margulis, manifold: HyperbolicManifold) -> Figure:
+    """The cusps' areas and the tubes' radii as epsilon grows, up to the collision or the stopper."""
+    from ..geometry.margulis import sizes
+
+    end = float(result)
+    kinds = sorted({_kind(part) for part in result.thin_part}) or ["tube radius"]
+    summary = f"optimal Margulis number {'' if result.collisions else 'at least '}{end:.10g}"
+    figure, panels = _panels(result, len(kinds), summary)
+    touching = {index for collision in result.collisions for index in collision.parts}
+    for index, part in enumerate(result.thin_part):
+        axes = panels[kinds.index(_kind(part))]
+        start = 0.0 if part.geodesic is None else min(end, float(part.geodesic.length))
+        # A tube's radius starts like a square root, so the samples crowd at its birth.
+        epsilons = start + (end - start) * np.linspace(0.001, 1, 200) ** 2
+        curve = sizes(manifold, part, epsilons.tolist())
+        name = f"cusp {part.cusp}" if part.geodesic is None else f"tube about {_short(part.geodesic.word)}"
+        (line,) = axes.plot(epsilons, curve, ["-", "--", "-.", ":"][index % 4], label=name)
+        if index in touching:
+            axes.plot(end, curve[-1], "o", color=line.get_color(), clip_on=False)
+    for axes, kind in zip(panels, kinds, strict=True):
+        axes.axvline(end, color=GREY, linewidth=0.8, label="collision" if result.collisions else "stopper")
+        axes.set(xlabel=r"$\epsilon$", ylabel=kind, xlim=(0, 1.05 * end or 1), ylim=(0, None))
+        axes.legend(loc="upper left", frameon=False)
+    return figure
+
+
+def _kind(part: ThinPart) -> str:
+    return "cusp area" if part.geodesic is None else "tube radius"
