@@ -1,0 +1,51 @@
+"""The outcomes as a table for a spreadsheet, and as a histogram."""
+
+from __future__ import annotations
+
+import csv
+from decimal import Decimal
+from pathlib import Path
+
+from ...arithmetic.errors import BadInput
+from ..text import cell
+from .display import manifolds
+from .outcomes import Findings
+
+COLUMNS = ("manifold", "tetrahedra", "status", "value", "lower", "upper", "error")
+MOST_BINS = 100
+
+
+def write_csv(findings: Findings, path: Path) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(COLUMNS)
+        for o in findings.outcomes:
+            numbers = map(_number, (o.value, o.lower, o.upper))
+            writer.writerow([cell(o.manifold), o.tetrahedra, o.status.name, *numbers, cell(o.error or "")])
+
+
+def _number(x: Decimal | None) -> str:
+    """Empty for the bounds that say nothing: zero and infinity."""
+    return f"{x:f}" if x and x.is_finite() else ""
+
+
+def write_histogram(findings: Findings, path: Path) -> None:
+    try:
+        from matplotlib.figure import Figure
+    except ImportError:
+        raise BadInput("a histogram needs matplotlib: pip install 'lenspec[plot]'") from None
+    values = [float(outcome.value) for outcome in findings.outcomes if outcome.value is not None]
+    if not values:
+        raise BadInput("there is nothing to draw: every row failed or stopped at its cutoff")
+    figure = Figure(figsize=(7, 4), layout="constrained")
+    formats = figure.canvas.get_supported_filetypes()
+    if path.suffix[1:].lower() not in formats:
+        raise BadInput(
+            f"the name of the histogram must end in .png, .svg, .pdf or the like, not {path.name!r}"
+        )
+    axes = figure.subplots()
+    axes.hist(values, bins=min(MOST_BINS, 1 + int(2 * len(values) ** 0.5)), range=(0, max(values)))
+    left_out = len(findings.outcomes) - len(values)
+    remark = f" ({left_out:,} more failed or stopped at the cutoff)" if left_out else ""
+    axes.set(xlabel=findings.quantity, ylabel="manifolds", title=manifolds(len(values)) + remark)
+    figure.savefig(path, dpi=150)

@@ -1,0 +1,144 @@
+"""What is computed for each manifold, and the row that records it."""
+
+from __future__ import annotations
+
+import math
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple, TypeAlias
+
+from ...arithmetic.errors import BadInput, LenspecError
+from ...geometry.results import Margulis, Spectrum, Systole
+from ...operators.options import STAGES, Length, Options, exact_length, uses_kernels, whole_number
+from ..formats import at_most, to_json
+
+Row: TypeAlias = dict[str, Any]
+
+FORMAT = 1
+DEFAULT_TIMEOUT = 600.0
+PARAMETERS = {"systole": {"max_len"}, "spectrum": {"max_len", "count"}, "margulis": {"stopper"}}
+
+
+class Entry(NamedTuple):
+    """A manifold to compute. One that lies in a file also has its absolute `path`, and a digest."""
+
+    name: str
+    path: str | None = None
+    sha256: str | None = None
+
+
+@dataclass(frozen=True)
+class Job:
+    compute: str
+    options: Options
+    cutoff: Fraction | None = None
+    """`max_len` or the stopper."""
+    count: int | None = None
+
+    @classmethod
+    def checked(
+        cls, compute: str, options: Options, max_len: Length | None, count: int | None, stopper: Length | None
+    ) -> Job:
+        if compute not in PARAMETERS:
+            raise BadInput(f"cannot compute {compute!r}: choose systole, spectrum or margulis")
+        for name, value in [("max_len", max_len), ("count", count), ("stopper", stopper)]:
+            if value is not None and name not in PARAMETERS[compute]:
+                raise BadInput(f"{name} does not apply when computing {compute}")
+        if compute == "spectrum" and max_len is None and count is None:
+            raise BadInput("the length spectrum is infinite: give max_len or count")
+        name, cutoff = ("max_len", max_len) if stopper is None else ("stopper", stopper)
+        return cls(
+            compute,
+            options,
+            None if cutoff is None else exact_length(name, cutoff),
+            None if count is None else whole_number("count", count, 0),
+        )
+
+    @property
+    def timeout(self) -> float:
+        return self.options.timeout or math.inf
+
+    @cached_property
+    def settings(self) -> Row:
+        """All that a row depends on. The limits only decide whether there is one, so they may change."""
+        options = self.options
+        backends = {stage: options.backend_of(stage).name for stage in STAGES}
+        mixed = len(set(backends.values())) > 1
+        settings = {
+            "format": FORMAT,
+            "compute": self.compute,
+            "stopper" if self.compute == "margulis" else "max_len": _exactly(self.cutoff),
+            "count": self.count,
+            "backend": backends if mixed else backends[STAGES[0]],
+            "digits": int(options.digits),
+            "bits": options.bits and int(options.bits),
+            "engine": options.engine,
+            "check": options.check or None,
+            "as_given": options.as_given or None,
+        }
+        return {name: value for name, value in settings.items() if value is not None}
+
+    def warm_up(self) -> None:
+        """Loads the libraries and the compiled kernels, so that no row's time limit pays for them."""
+        kernels = any(uses_kernels(self.options.backend_of(stage), self.options.engine) for stage in STAGES)
+        compute = self.compute if kernels else "systole"
+        trial = Job(compute, Options(engine="auto" if kernels else "generic"), count=1)
+        for name in ("m004", "m003(-3,1)") if kernels else ("m004",):
+            with suppress(LenspecError):
+                trial._result(name)
+
+    def row(self, entry: Entry) -> Row:
+        from ...geometry.reading.size import tetrahedra_as_given
+
+        started, source = time.perf_counter(), entry.path or entry.name
+        tetrahedra = None
+        try:
+            tetrahedra = tetrahedra_as_given(source, self.options.max_tetrahedra)
+            result = self._result(source)
+            answer = to_json(result) | {"stopped": self._stopped(result)}
+        except LenspecError as error:
+            answer = {"error": str(error)}
+        except Exception as error:
+            answer = {"error": f"unexpected {type(error).__name__}: {error}"}
+        return self._row(entry, answer, tetrahedra, round(time.perf_counter() - started, 4))
+
+    def failure(self, entry: Entry, error: str) -> Row:
+        """The row of a manifold whose worker did not survive it."""
+        return self._row(entry, {"error": error}, None, None)
+
+    def _row(self, entry: Entry, answer: Row, tetrahedra: int | None, seconds: float | None) -> Row:
+        answer.pop("manifold", None)
+        digest = {"sha256": entry.sha256} if entry.sha256 else {}
+        known = {"tetrahedra": tetrahedra, "seconds": seconds, **digest, "census": self.settings}
+        return {"manifold": entry.name, **answer, **known}
+
+    def _result(self, source: str) -> Spectrum | Systole | Margulis:
+        # Only the workers need the mathematics.
+        from ...geometry import cost
+        from ...pipelines import Run
+
+        if self.compute == "margulis":
+            return Run(source, self.options, cost.MARGULIS_REACH).margulis(self.cutoff)
+        if self.compute == "systole":
+            return Run(source, self.options, cost.reach(self.cutoff, 1)).systole(self.cutoff)
+        run = Run(source, self.options, cost.reach(self.cutoff, self.count))
+        return run.spectrum(run.geodesics(self.cutoff, self.count), self.cutoff)
+
+    def _stopped(self, result: Spectrum | Systole | Margulis) -> bool:
+        """Whether the result bounds the systole or the Margulis number from below only."""
+        if isinstance(result, Spectrum):
+            return not result
+        if self.cutoff is None:
+            return False
+        # The interval holds min(x, cutoff), so it holds x only if it lies wholly below the cutoff.
+        return (result.systole if isinstance(result, Systole) else result.margulis).upper >= self.cutoff
+
+
+def _exactly(x: Fraction | None) -> str | None:
+    if x is None:
+        return None
+    decimal = at_most(x)
+    return decimal if Fraction(decimal) == x else str(x)

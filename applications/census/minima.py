@@ -1,0 +1,60 @@
+"""Which manifold has the least value, as far as the rows prove it."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from .outcomes import INFINITY, Outcome, Status
+
+
+class Verdict(Enum):
+    minimum = auto()
+    """One interval lies below all the others."""
+    tie = auto()
+    """The least value belongs to one of several manifolds."""
+    bounded = auto()
+    """Every row stopped at its cutoff."""
+    unverified = auto()
+    """Some row is unverified, so nothing is proven."""
+    nothing = auto()
+    """Every row failed."""
+
+
+@dataclass(frozen=True)
+class Least:
+    """A verdict on the manifolds that have not failed."""
+
+    verdict: Verdict
+    candidates: list[Outcome]
+    undecided: list[Outcome]
+
+
+def least(outcomes: Sequence[Outcome]) -> Least:
+    failed = [outcome for outcome in outcomes if outcome.status is Status.failed]
+    decided = [outcome for outcome in outcomes if outcome.status is not Status.failed]
+    if not decided:
+        return Least(Verdict.nothing, [], failed)
+    if any(outcome.status in (Status.unverified, Status.unverified_bound) for outcome in decided):
+        smallest = min((outcome.value for outcome in decided if outcome.value is not None), default=INFINITY)
+        return Least(
+            Verdict.unverified, [outcome for outcome in decided if outcome.value == smallest], failed
+        )
+    ceiling = min(outcome.upper for outcome in decided)
+    if ceiling == INFINITY:
+        return Least(Verdict.bounded, [min(decided, key=lambda outcome: outcome.lower)], failed)
+    # Some manifold's value is at most the ceiling, so one whose lower end is above that is not the least.
+    candidates = [outcome for outcome in decided if outcome.lower <= ceiling]
+    candidates.sort(key=lambda outcome: (outcome.upper, outcome.manifold))
+    return Least(Verdict.minimum if len(candidates) == 1 else Verdict.tie, candidates, failed)
+
+
+def by_tetrahedra(outcomes: Sequence[Outcome]) -> dict[int, list[Outcome]]:
+    """A failed manifold of unknown size could be the least of any group, so it joins them all."""
+    groups: defaultdict[int | None, list[Outcome]] = defaultdict(list)
+    for outcome in outcomes:
+        groups[outcome.tetrahedra].append(outcome)
+    sizes = sorted(size for size in groups if size is not None)
+    return {size: groups[size] + groups[None] for size in sizes}

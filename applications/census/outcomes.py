@@ -1,0 +1,113 @@
+"""What the rows of census files say about each manifold's systole or Margulis number."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from decimal import Decimal
+from enum import IntEnum
+from pathlib import Path
+
+from ...arithmetic.errors import BadInput
+from .job import Row
+from .rows import lines_of
+
+QUANTITIES = {"systole": "systole", "spectrum": "systole", "margulis": "Margulis number"}
+INFINITY = Decimal("Infinity")
+
+
+class Status(IntEnum):
+    """From the least informative to the most."""
+
+    failed = 0
+    unverified_bound = 1
+    unverified = 2
+    lower_bound = 3
+    verified = 4
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """The number lies between `lower` and `upper`: that is proven, whatever the status."""
+
+    manifold: str
+    tetrahedra: int | None
+    status: Status
+    value: Decimal | None = None
+    """An estimate, unless the row failed or stopped at its cutoff."""
+    lower: Decimal = Decimal(0)
+    upper: Decimal = INFINITY
+    error: str | None = None
+
+
+@dataclass
+class Findings:
+    quantity: str = ""
+    outcomes: list[Outcome] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def read_findings(paths: Iterable[Path]) -> Findings:
+    """One outcome for each manifold: the last within a file, and the most informative among files."""
+    findings = Findings()
+    best: dict[tuple[str, str], Outcome] = {}
+    for path in paths:
+        for digest, new in _read(path, findings).values():
+            old = best.setdefault((new.manifold, digest), new)
+            if new.upper < old.lower or old.upper < new.lower:
+                raise BadInput(f"{path} contradicts an earlier file about {new.manifold}")
+            best[new.manifold, digest] = max(old, new, key=lambda outcome: (outcome.status, outcome.lower))
+    if not best:
+        raise BadInput("there are no rows to report on")
+    findings.outcomes = list(best.values())
+    return findings
+
+
+def _read(path: Path, findings: Findings) -> dict[str, tuple[str, Outcome]]:
+    latest = {}
+    for number, _, row in lines_of(path):
+        if row is None:
+            findings.notes.append(f"The last line of {path} is cut short, so its run is not finished.")
+            continue
+        try:
+            quantity = QUANTITIES[row["census"]["compute"]]
+            latest[row["manifold"]] = (str(row.get("sha256")), _outcome(row))
+        except (KeyError, TypeError, ValueError, ArithmeticError) as error:
+            raise BadInput(f"{path}, line {number} is damaged: delete it, and resume the run") from error
+        if findings.quantity not in ("", quantity):
+            raise BadInput(
+                f"{path}, line {number}: a {quantity} cannot be compared with a {findings.quantity}"
+            )
+        findings.quantity = quantity
+    return latest
+
+
+def _outcome(row: Row) -> Outcome:
+    name, tetrahedra = row["manifold"], row["tetrahedra"]
+    if tetrahedra is not None and type(tetrahedra) is not int:
+        raise TypeError(tetrahedra)
+    if "error" in row:
+        return Outcome(name, tetrahedra, Status.failed, error=str(row["error"]))
+    verified, stopped, compute = row["verified"], row["stopped"], row["census"]["compute"]
+    if not (isinstance(verified, bool) and isinstance(stopped, bool)):
+        raise TypeError(verified, stopped)
+    numbers = [g["length"] for g in row["geodesics"]] if compute == "spectrum" else [row[compute]]
+    value = None if stopped else min(_decimal(number["value"]) for number in numbers)
+    if not verified:
+        return Outcome(name, tetrahedra, Status.unverified_bound if stopped else Status.unverified, value)
+    # A geodesic that a spectrum does not list is longer than `complete_up_to`.
+    unlisted = [row["complete_up_to"]] if compute == "spectrum" else []
+    lower = min(map(_decimal, [number["lower"] for number in numbers] + unlisted))
+    if stopped:
+        return Outcome(name, tetrahedra, Status.lower_bound, None, lower)
+    upper = min(_decimal(number["upper"]) for number in numbers)
+    if upper < lower:
+        raise ValueError(lower, upper)
+    return Outcome(name, tetrahedra, Status.verified, value, lower, upper)
+
+
+def _decimal(text: object) -> Decimal:
+    # A JSON number would have been rounded to the nearest double, which is no bound.
+    if not isinstance(text, str) or not (number := Decimal(text)).is_finite():
+        raise ValueError(text)
+    return number

@@ -1,0 +1,40 @@
+"""A job for testing the machinery: it does no mathematics, and misbehaves as a manifold's name says."""
+
+import ctypes
+import os
+import signal
+import time
+from pathlib import Path
+
+from lenspec.applications.census.job import Entry, Job
+from lenspec.applications.census.running import Plan
+from lenspec.operators.options import Options
+
+
+class Hazardous(Job):
+    def warm_up(self):
+        if os.environ.get("HAZARD_AT_START") == "die":
+            os._exit(7)
+        time.sleep(float(os.environ.get("HAZARD_AT_START", 0)))
+
+    def row(self, entry):
+        kind, _, argument = entry.name.partition(" ")
+        answer = {"pid": os.getpid(), "parent": os.getppid(), "threads": os.environ["OPENBLAS_NUM_THREADS"]}
+        if kind == "hang":
+            ctypes.PyDLL(None).sleep(60)  # holds the interpreter's lock
+        elif kind == "die":
+            os.kill(os.getpid(), signal.SIGKILL)
+        elif kind == "patricide":
+            os.kill(os.getppid(), signal.SIGKILL)
+            time.sleep(60)
+        elif kind == "wait":
+            while not Path(argument).exists():
+                time.sleep(0.01)
+        elif kind == "needs" and not Path(argument).exists():
+            answer = {"error": "not yet"}
+        return self._row(entry, answer, 1, 0.01)
+
+
+def plan(names, out=None, scheduler=None, retry_failed=False, **options):
+    job = Hazardous("systole", Options(**options))
+    return Plan(job, [Entry(name) for name in names], out, scheduler, retry_failed)
