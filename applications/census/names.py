@@ -10,7 +10,10 @@ from ...arithmetic.errors import BadInput
 
 DELIMITERS = "\t;,|"
 HEADING = re.compile(r"(manifold|census|knot|link)[ _-]?names?|(name|manifold|knot|link|isosig)s?", re.I)
-COMMENT = re.compile(r'^\s*"?#.*|\s#[^"]*$')
+REMARK = re.compile(r'\s*("?#|"?sep=|```|$)')
+COMMENT = re.compile(r'\s#[^"]*$')
+OPEN_QUOTE = re.compile(rf'(^|[{DELIMITERS}])\s*"')
+TOTAL = re.compile(r"(grand )?totals?:?", re.I)
 ENCLOSED = re.compile(r'"[^"]*"|\([^()]*\)|\[[^][]*\]')
 NUMBER = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+)?", re.I)
 PROSE = re.compile(r"\w:?\s+\w")
@@ -19,9 +22,7 @@ LONGEST_PREAMBLE = 10
 
 def names_in(text: str, origin: str) -> Iterator[str]:
     """The column with a heading such as `name` or `manifold`, or else the first."""
-    numbered = enumerate(re.split(r"\r\n?|\n", text.replace("\ufeff", "")), 1)
-    lines = {number: COMMENT.sub("", line) for number, line in numbered}
-    lines = {n: line for n, line in lines.items() if line.strip() and not re.match(r'"?sep=.', line)}
+    lines = dict(_records(text, origin))
     delimiter = _delimiter(list(lines.values()))
     table = {n: _cells(line, delimiter, f"{origin}, line {n}") for n, line in lines.items()}
     table = {number: cells for number, cells in table.items() if any(cells)}
@@ -30,7 +31,10 @@ def names_in(text: str, origin: str) -> Iterator[str]:
         filled = [cell for cell in cells if cell]
         if number < header:
             # A title is skipped, but nothing that could be a name.
-            name = None if PROSE.search(filled[0]) else filled[0]
+            title = PROSE.search(filled[0]) or (len(table[header]) > 1 and filled[0].isalpha())
+            name = None if title else filled[0]
+        elif TOTAL.fullmatch(filled[0]):
+            name = None
         elif header:
             name = cells[column] if column < len(cells) else None
             if not name:
@@ -45,6 +49,19 @@ def names_in(text: str, origin: str) -> Iterator[str]:
         if name and not HEADING.fullmatch(name):
             # A spreadsheet marks as text, with an apostrophe, what looks like a formula.
             yield name.removeprefix("'") if name.count("'") == 1 else name.strip("'")
+
+
+def _records(text: str, origin: str) -> Iterator[tuple[int, str]]:
+    """The lines that hold data, with their numbers. A line break inside quotes ends none."""
+    lines = enumerate(text.split("\n"), 1)
+    for number, line in lines:
+        if REMARK.match(line):
+            continue
+        while OPEN_QUOTE.search(re.sub(r'"[^"]*"', "", line)):
+            if (following := next(lines, None)) is None:
+                raise BadInput(f"{origin}, line {number}: a quotation mark is never closed")
+            line += " " + following[1]
+        yield number, COMMENT.sub("", line)
 
 
 def _delimiter(lines: list[str]) -> str:

@@ -63,7 +63,7 @@ def _stored(path: Path) -> Iterator[Entry]:
 
 
 def _listed(text: str, origin: str, folder: Path) -> Iterator[Entry]:
-    if "\0" in text or text.lstrip().startswith(("{", "%")):
+    if text.lstrip().startswith(("{", "%")):
         raise BadInput(f"{origin} is not a list of names: it should be plain text or CSV")
     return (_named(name, folder) for name in names_in(text, origin))
 
