@@ -1,0 +1,106 @@
+"""SnapPy's tables of manifolds."""
+
+from __future__ import annotations
+
+import sqlite3
+import string
+import threading
+from collections.abc import Iterator
+from typing import Any
+
+from ...arithmetic.errors import BadInput
+from .library import Manifold, snappy
+
+_this_thread = threading.local()
+_SIZE_LETTERS = string.ascii_letters + string.digits
+
+
+def _tables() -> dict[str, Any]:
+    return dict(snappy().database.__all_tables__)
+
+
+def _query(table: Any, sql: str, *values: object) -> Any:
+    try:
+        return table._connection.execute(sql, values)
+    except sqlite3.ProgrammingError:
+        # A connection serves only the thread that opened it.
+        opened, kind = vars(_this_thread), type(table)
+        if kind.__name__ not in opened:
+            opened[kind.__name__] = kind()
+        return opened[kind.__name__]._connection.execute(sql, values)
+
+
+def look_up(name: str) -> tuple[Manifold, bool] | None:
+    """The manifold of this name, and whether `snappy.Manifold(name)` finds it too."""
+    for title, table in _tables().items():
+        if not hasattr(table, "_regex"):
+            continue
+        known = table._regex.match(name) is not None
+        # SnapPy's own pattern for the closed cubical manifolds misses their names.
+        if known or (title.startswith("Cubical") and "cubecld" in name):
+            for row in _query(table, table._select + " where name = ?", name).fetchall():
+                return table._manifold_factory(row), known
+    return None
+
+
+def is_census(name: str) -> bool:
+    # The first test spares the import of SnapPy for most paths and names.
+    return name.strip().isalpha() and name.strip().lower() in map(str.lower, _tables())
+
+
+def census_size(
+    census: str,
+    start: int | None = None,
+    stop: int | None = None,
+    *,
+    tetrahedra: int | None = None,
+    cusps: int | None = None,
+) -> int:
+    """How many names `census_names` gives."""
+    table = _table(census)
+    return len(range(_count(table, _filter(table, tetrahedra, cusps)))[start:stop])
+
+
+def census_names(
+    census: str,
+    start: int | None = None,
+    stop: int | None = None,
+    *,
+    tetrahedra: int | None = None,
+    cusps: int | None = None,
+) -> Iterator[str]:
+    """The names in the census's order. The filters apply first, then the slice, as in Python."""
+    table = _table(census)
+    where = _filter(table, tetrahedra, cusps)
+    from_the_end = min(start or 0, stop or 0) < 0
+    wanted = range(_count(table, where) if from_the_end else len(table))[start:stop]
+    name = "name || '(' || m || ',' || l || ')'" if "m" in table.schema else "name"
+    sql = f"select {name} from {table._table} {where} order by id limit ? offset ?"
+    return (row[0] for row in _query(table, sql, len(wanted), wanted.start))
+
+
+def _table(census: str) -> Any:
+    tables = _tables()
+    for title, table in tables.items():
+        if title.lower() == census.strip().lower():
+            if "Nonorientable" in title:
+                raise BadInput(f"the manifolds of {title} are not orientable, which is not supported")
+            return table
+    known = ", ".join(title for title in tables if "Nonorientable" not in title)
+    raise BadInput(f"unknown census {census!r}; there are {known}")
+
+
+def _filter(table: Any, tetrahedra: int | None, cusps: int | None) -> str:
+    conditions = [] if cusps is None else [f"cusps = {cusps:d}"]
+    if tetrahedra is not None and "tets" in table.schema:
+        conditions.append(f"tets = {tetrahedra:d}")
+    elif tetrahedra is not None:
+        # The first letter of an isomorphism signature counts its tetrahedra.
+        conditions.append(f"instr('{_SIZE_LETTERS}', substr(triangulation, 1, 1)) - 1 = {tetrahedra:d}")
+    return "where " + " and ".join(conditions) if conditions else ""
+
+
+def _count(table: Any, where: str) -> int:
+    if not where:
+        return len(table)
+    return int(_query(table, f"select count(*) from {table._table} {where}").fetchone()[0])

@@ -1,0 +1,114 @@
+"""The choice of a description on which the tiling is cheap."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from itertools import count
+
+from ..triangulation import Triangulation
+from .gluing import Gluing
+from .library import snappy
+from .moves import Description
+
+SHARE = 0.2
+"""The part of the best cost so far that may go into the search."""
+
+MOST_SECONDS = 3.0
+CLEAR_GAIN = 0.7
+"""Words in the user's own triangulation are worth something, so another must cost at most this much."""
+
+SHORT, LONG = 0.5, 0.3
+"""Geodesics below SHORT are worth a try as core curves, and core curves above LONG a try as geodesics."""
+
+# Effort is counted with these prices for each tetrahedron, never by the clock, so that runs repeat.
+_SECONDS_FOR_A_MOVE, _SECONDS_FOR_AN_ESTIMATE = 4e-5, 2.5e-4
+
+
+def faster_description(
+    triangulation: Triangulation,
+    cost: Callable[[Triangulation], float],
+    *,
+    check_time: Callable[[], None] = lambda: None,
+) -> Triangulation:
+    """The same oriented manifold at the least `cost` found, or the argument if nothing pays clearly."""
+    given = least = cost(triangulation)
+    best, spent, seen = triangulation, 0.0, {_fingerprint(triangulation)}
+    notes = triangulation.notes if triangulation.rewritten else ()
+    start = snappy().Manifold(Gluing.of(triangulation).text())
+    candidates = _candidates(Description(start, (*notes, "Another description promised to be faster.")))
+    # A short geodesic is found within the first few moves, and is always worth them.
+    allowance = len(triangulation) * (4 * _SECONDS_FOR_A_MOVE + _SECONDS_FOR_AN_ESTIMATE / 2)
+    while spent < max(allowance, min(SHARE * least, MOST_SECONDS)):
+        check_time()
+        description = next(candidates)
+        weight = len(description) * max(1, len(description) / 30)
+        spent += _SECONDS_FOR_A_MOVE * weight
+        found = description.triangulation(triangulation.name)
+        if found is None or _fingerprint(found) in seen:
+            continue
+        seen.add(_fingerprint(found))
+        spent += _SECONDS_FOR_AN_ESTIMATE * weight
+        if (estimate := cost(found)) < least:
+            # After a clear gain there may be more of its kind, such as a second short geodesic.
+            if estimate < CLEAR_GAIN * least:
+                candidates = _candidates(description)
+                allowance = max(allowance, spent + 2 * _SECONDS_FOR_A_MOVE * weight)
+            best, least = found, estimate
+    return best if least < CLEAR_GAIN * given else triangulation
+
+
+def _fingerprint(triangulation: Triangulation) -> tuple[float, ...]:
+    """The same for triangulations that differ only in their numbering."""
+    angles = (abs(w) for z in triangulation.approximate_shapes for w in (z, 1 / (1 - z), 1 - 1 / z))
+    return tuple(sorted(round(ratio, 7) for ratio in angles))
+
+
+def _candidates(start: Description) -> Iterator[Description]:
+    """An endless supply, the most promising first."""
+    changed = []
+    for description in _surgeries(start):
+        changed.append(description)
+        yield description
+        for cusp in description.filled_cusps[-1:]:
+            yield description.with_core_reversed(cusp)
+    yield start.simplified()
+    for cusp in start.filled_cusps:
+        yield start.with_core_reversed(cusp)
+    curves = start.dual_curves()[:6]
+    for seed in count():
+        for description in (start, *changed):
+            yield from _shaken(description, seed)
+        if curves:
+            drilled = start.with_core_curve(curves[seed % len(curves)][1], seed)
+            yield from _shaken(drilled, seed)
+            for cusp in start.filled_cusps:
+                yield from _shaken(drilled.with_cusp_filled(cusp, seed), seed)
+
+
+def _surgeries(start: Description) -> Iterator[Description]:
+    """Long core curves filled in, and short geodesics made core curves."""
+    cores = {cusp: start.core_length(cusp) for cusp in start.filled_cusps}
+    for cusp in sorted(cores, key=cores.__getitem__, reverse=True):
+        if cores[cusp] > LONG and (filled := start.with_cusp_filled(cusp)) is not start:
+            yield filled
+    unfolded = [(d.core_length(-1), d) for d in start.with_folds_drilled() if d.is_solved]
+    for length, description in sorted(unfolded, key=lambda pair: pair[0]):
+        if length < SHORT:
+            yield description
+    drilled = [*cores.values(), *(length for length, _ in unfolded)]
+    for length, curve in start.dual_curves()[:4]:
+        # A multiple of a curve that has been drilled is no new geodesic.
+        if length < SHORT and not any(_is_multiple(length, other) for other in drilled):
+            drilled.append(length)
+            yield start.with_core_curve(curve)
+
+
+def _is_multiple(length: float, unit: float) -> bool:
+    return unit > 0 and length > 1.5 * unit and abs(length / unit - round(length / unit)) < 1e-6
+
+
+def _shaken(description: Description, seed: int) -> Iterator[Description]:
+    shaken = description.randomised(seed)
+    yield shaken
+    if cores := shaken.filled_cusps:
+        yield shaken.with_core_reversed(cores[seed % len(cores)])

@@ -1,0 +1,89 @@
+"""SnapPy itself, imported late and without its side effects."""
+
+from __future__ import annotations
+
+import importlib
+import signal
+import sqlite3
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache, partial
+from typing import Any, TypeAlias
+
+from ...arithmetic.errors import LenspecError
+
+Manifold: TypeAlias = Any
+"""A `snappy.Manifold`. SnapPy has no type annotations."""
+
+_lock = threading.RLock()
+
+
+@cache
+def snappy() -> Any:
+    with _lock:
+        if "snappy" in sys.modules:
+            module = importlib.import_module("snappy")
+        else:
+            on_main_thread = threading.current_thread() is threading.main_thread()
+            with _handlers_kept() if on_main_thread else _importable_in_a_thread():
+                module = importlib.import_module("snappy")
+    if not hasattr(module, "Manifold"):
+        raise LenspecError(
+            f"'import snappy' finds {getattr(module, '__file__', None)}, which is not SnapPy: uninstall "
+            "python-snappy (a compression library), then run 'pip install --force-reinstall snappy'"
+        )
+    return module
+
+
+@contextmanager
+def _handlers_kept() -> Iterator[None]:
+    """PARI, which SnapPy loads, takes over these signals."""
+    numbers = [getattr(signal, name) for name in ("SIGINT", "SIGALRM", "SIGHUP") if hasattr(signal, name)]
+    handlers = {number: signal.getsignal(number) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            if handler is not None:
+                signal.signal(number, handler)
+
+
+@contextmanager
+def _importable_in_a_thread() -> Iterator[None]:
+    """Only the main thread may set a handler, and SnapPy's tables must stay usable from it."""
+    set_handler, connect, importer = signal.signal, sqlite3.connect, threading.current_thread()
+
+    def set_handler_elsewhere(number: int, handler: Any) -> Any:
+        ours = threading.current_thread() is importer
+        return signal.getsignal(number) if ours else set_handler(number, handler)
+
+    vars(signal)["signal"] = set_handler_elsewhere
+    vars(sqlite3)["connect"] = partial(connect, check_same_thread=False)
+    try:
+        yield
+    finally:
+        vars(signal)["signal"], vars(sqlite3)["connect"] = set_handler, connect
+
+
+@contextmanager
+def seeded(seed: int = 0) -> Iterator[None]:
+    """SnapPy's kernel has one random generator, which even `simplify` and `drill` draw from."""
+    with _lock:
+        snappy().set_rand_seed(seed + 1)
+        yield
+
+
+def kernel_errors() -> tuple[type[Exception], ...]:
+    """What SnapPy raises when it cannot carry out a construction."""
+    return (snappy().SnapPeaFatalError, RuntimeError, ValueError, IndexError)
+
+
+def is_snappy_object(source: object) -> bool:
+    """Whether this is a Manifold, a Triangulation (in either precision) or a Link."""
+    return any(
+        kind.__name__ in ("Triangulation", "Link")
+        and kind.__module__.partition(".")[0] in ("snappy", "SnapPy", "SnapPyHP", "spherogram")
+        for kind in type(source).__mro__
+    )

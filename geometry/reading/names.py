@@ -1,0 +1,119 @@
+"""Names of manifolds. Each kind is parsed here, since SnapPy would evaluate parts of them."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+from ...arithmetic.errors import BadInput
+from .census import look_up
+from .fillings import Filling, filling
+from .library import kernel_errors, seeded, snappy
+from .links import from_dt_code
+from .loaded import TRIANGULATED, Loaded
+from .text import shown
+from .validation import check_size
+
+_NUMBER = r"\s*([-+]?(?:\d+(?:\.\d*)?|\.\d+))\s*"
+_FILLING = re.compile(rf"\({_NUMBER},{_NUMBER}\)", re.ASCII)
+_ROLFSEN = re.compile(
+    r"0*(?P<n>\d+)_(?P<i>\d+)|(?P<n2>\d+)\^(?P<c2>\d+)_(?P<i2>\d+)"
+    r"|(?P<n3>\d+)_(?P<i3>\d+)\^(?P<c3>\d+)|[lL](?P<c4>\d)(?P<n4>\d\d)(?P<i4>\d+)"
+)
+_TWISTS = r"\[?(?:!?[abcABC](?:_?\d{1,3})?\b[,*]?)*\]?"
+
+
+def split_fillings(name: str) -> tuple[str, tuple[Filling, ...]]:
+    """'m125(1,2)(3,4)' is 'm125' with two fillings."""
+    fillings: list[Filling] = []
+    while match := _FILLING.fullmatch(name, max(name.rfind("("), 0)):
+        fillings.append(filling(match[1], match[2]))
+        name = name[: match.start()].rstrip()
+    return name, tuple(reversed(fillings))
+
+
+def compact(name: str) -> str:
+    """Without stray spaces. One between two digits is kept, since it makes the name ambiguous."""
+    return re.sub(r"(?<!\d) | (?!\d)", "", " ".join(name.split()))
+
+
+def from_name(name: str, max_tetrahedra: int) -> Loaded | None:
+    """A manifold from a table or a construction. None if the name is of no such kind."""
+    if not name.isascii():
+        return None
+    if found := look_up(name):
+        manifold, known = found
+        return Loaded(manifold, name if known else None, tabulated=True)
+    if match := _ROLFSEN.fullmatch(name):
+        return _rolfsen(match)
+    if re.fullmatch(r"\d{1,2}[an]\d{1,9}", name):
+        return _constructed(name, "there is no such knot in the Hoste-Thistlethwaite table")
+    if match := re.fullmatch(r"b[-+no][-+]([lLrR]+)", name):
+        return _torus_bundle(match, max_tetrahedra)
+    if match := re.fullmatch(r"DT(?::|(?=\[))(.*)", name, re.IGNORECASE):
+        return from_dt_code(match[1], max_tetrahedra)
+    if match := re.fullmatch(r"braid:?\[(.*)\]", name, re.IGNORECASE):
+        return _braid(match[1], max_tetrahedra)
+    if re.match(r"(Bundle|Splitting)\(", name):
+        return _twister(name, max_tetrahedra)
+    return None
+
+
+def from_name_in_another_case(name: str, max_tetrahedra: int) -> Loaded | None:
+    """No two names in the tables differ only in case, so M015 can only mean m015."""
+    for variant in (name.lower(), name.capitalize(), name[:1].upper() + name[1:]):
+        if variant != name and (loaded := from_name(variant, max_tetrahedra)):
+            return loaded
+    return None
+
+
+def _rolfsen(match: re.Match[str]) -> Loaded | None:
+    part = {key[0]: int(digits[:9]) for key, digits in match.groupdict().items() if digits}
+    name = ("{n}^{c}_{i}" if part.get("c", 1) > 1 else "{n}_{i}").format_map(part)
+    found = look_up(name)
+    return Loaded(found[0], name) if found else None
+
+
+def _torus_bundle(match: re.Match[str], max_tetrahedra: int) -> Loaded:
+    check_size(len(match[1]), max_tetrahedra)
+    if set(match[1].upper()) != {"L", "R"} and match[0][1] in "+o":
+        raise BadInput("the monodromy of a punctured torus bundle needs both an L and an R")
+    loaded = _constructed(match[0], "SnapPy cannot triangulate this bundle")
+    return Loaded(loaded.manifold, match[0])
+
+
+def _braid(word: str, max_tetrahedra: int) -> Loaded:
+    if not re.fullmatch(r"(-?[1-9]\d{0,8}\b,?)+", word):
+        raise BadInput("a braid is a list of nonzero integers, like Braid:[1,-2,1,-2]")
+    letters = list(map(int, re.findall(r"-?\d+", word)))
+    check_size(len(letters), max_tetrahedra, "crossings")
+    check_size(max(map(abs, letters)) + 1, max_tetrahedra, "strands")
+    return _constructed(f"Braid:{letters}", "SnapPy cannot triangulate the mapping torus of this braid")
+
+
+def _twister(name: str, max_tetrahedra: int) -> Loaded:
+    surface = r"\(S_\{(\d{1,2}),(\d{1,2})\}"
+    if not re.fullmatch(rf"Bundle{surface},{_TWISTS}\)|Splitting{surface},{_TWISTS},{_TWISTS}\)", name):
+        raise BadInput("expected Bundle(S_{1,1},[a0,B1]) or Splitting(S_{2,0},[b1,A0],[a0,B1]) or the like")
+    check_size(len(re.findall(r"[abcABC]_?\d", name)), max_tetrahedra, "twists")
+    genus, boundaries = map(int, re.findall(r"\d+", name)[:2])
+    try:
+        curves = snappy().twister.Surface((genus, boundaries)).curves
+    except (*kernel_errors(), AssertionError):
+        raise BadInput(f"Twister has no surface S_{{{genus},{boundaries}}}") from None
+    # Twister would skip an unknown curve with no more than a warning.
+    known = {curve[0] for curve in curves["annulus"]}
+    for letter, index in re.findall(r"([abcABC])_?(\d*)(?=[],*)])", name):
+        if letter.lower() + index not in known:
+            raise BadInput(f"Twister's surface S_{{{genus},{boundaries}}} has no curve {letter}{index}")
+    return _constructed(name, "Twister cannot triangulate this")
+
+
+def _constructed(name: str, failure: str) -> Loaded:
+    """The name has matched a pattern that leaves no room for an expression."""
+    try:
+        with seeded():
+            loaded = Loaded(snappy().Manifold(name), None)
+    except (*kernel_errors(), OSError, KeyError, AssertionError):
+        raise BadInput(f"{shown(name)}: {failure}") from None
+    return replace(loaded, notes=(TRIANGULATED,))

@@ -1,0 +1,151 @@
+"""Whatever a user brings, as a geometric triangulation."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from ...arithmetic.errors import BadInput, Undecided
+from ..triangulation import Triangulation
+from .export import export, export_if_geometric, export_reloaded, fillings_of, geometric_shapes, text_of
+from .fillings import suffix
+from .labels import with_text
+from .library import is_snappy_object, snappy
+from .links import from_link, from_link_file
+from .loaded import Loaded, from_gluing
+from .moves import Description
+from .names import compact, from_name, from_name_in_another_case, split_fillings
+from .search import find_geometric
+from .signatures import from_signature
+from .text import decode, filled_lines, shown, tidy
+from .triangulation_file import parse_triangulation
+from .validation import NOT_ORIENTABLE, check_size
+
+LARGEST_FILE = 20 * 10**6
+"""In bytes: room for 50,000 tetrahedra."""
+
+
+def read(
+    source: object,
+    *,
+    as_given: bool = False,
+    max_tetrahedra: int = 1000,
+    check_time: Callable[[], None] = lambda: None,
+) -> Triangulation:
+    """An oriented triangulation that SnapPy believes geometric. See docs/input.md for what `source` can be."""
+    name, loaded = _load(source, max_tetrahedra)
+    manifold = loaded.manifold
+    check_size(manifold.num_tetrahedra(), max_tetrahedra)
+    if not manifold.is_orientable():
+        raise BadInput(f"{shown(name)}: {NOT_ORIENTABLE}")
+    fillings_of(manifold)  # refuses orbifolds
+    check_time()
+    if found := _unchanged(source, name, loaded, check_time):
+        return replace(found, rewritten=True, notes=loaded.notes) if loaded.notes else found
+    if as_given:
+        raise Undecided(
+            f"the triangulation of {shown(name)} is not geometric as given, and rewriting it is switched off"
+        )
+    notes = (*loaded.notes, "The triangulation was not geometric.")
+    found = find_geometric(Description(snappy().Manifold(text_of(manifold, name)), notes), name, check_time)
+    check_size(len(found), max_tetrahedra)
+    return found
+
+
+def _unchanged(
+    source: Any, name: str, loaded: Loaded, check_time: Callable[[], None]
+) -> Triangulation | None:
+    manifold = loaded.manifold
+    if is_snappy_object(source) and not loaded.notes:
+        # The user may have led Newton's method to a solution that it does not find by itself.
+        shapes = (hasattr(source, "volume") and geometric_shapes(source)) or geometric_shapes(manifold)
+        own = export_if_geometric(manifold, shapes, name, "")
+        return with_text(own, source.name(), check_time) if own else None
+    if loaded.text is None:
+        return export_reloaded(manifold, name)
+    shapes = geometric_shapes(manifold)
+    if shapes and loaded.tabulated:  # the census's solutions are known to be genuine
+        return export(manifold, shapes, name, loaded.text)
+    return export_if_geometric(manifold, shapes, name, loaded.text)
+
+
+def _load(source: object, limit: int) -> tuple[str, Loaded]:
+    if isinstance(source, str):
+        text = tidy(source).strip()
+        if "\n" in text or (text.startswith("%") and not os.path.exists(text)):
+            return _load_text(tidy(source), limit)
+        return _load_line(text, limit, may_be_a_path=True)
+    if isinstance(source, bytes | bytearray):
+        return _load_text(decode(bytes(source)), limit)
+    if isinstance(source, os.PathLike):
+        return os.fsdecode(source), _load_file(os.fsdecode(source), limit)
+    if is_snappy_object(source):
+        return _load_object(source, limit)
+    raise BadInput(
+        f"a manifold is a name, a path, a file's text or a SnapPy object, not {type(source).__name__}"
+    )
+
+
+def _load_object(source: Any, limit: int) -> tuple[str, Loaded]:
+    if hasattr(source, "crossings"):
+        return str(source.name or "link"), from_link(source, limit)
+    if not source.num_tetrahedra():
+        raise BadInput("the SnapPy object is empty")
+    check_size(source.num_tetrahedra(), limit)
+    name = source.name() + suffix(fillings_of(source))
+    if source._num_fake_cusps():
+        return name, _load_text(text_of(source, name), limit)[1]
+    bare = source.without_hyperbolic_structure() if hasattr(source, "volume") else source
+    return name, Loaded(bare.with_hyperbolic_structure(), None)
+
+
+def _load_line(line: str, limit: int, *, may_be_a_path: bool) -> tuple[str, Loaded]:
+    """As in SnapPy, a name comes before a file of that name."""
+    if not line:
+        raise BadInput("the input is empty")
+    stem, fillings = split_fillings(line)
+    name = compact(stem)
+    loaded = from_name(name, limit)
+    if loaded is None and may_be_a_path:
+        if os.path.exists(line):
+            return line, _load_file(line, limit)
+        if os.path.exists(stem):
+            return line, _load_file(stem, limit).filled(fillings)
+    loaded = loaded or from_signature(name, limit) or from_name_in_another_case(name, limit)
+    if loaded is None:
+        hint = "; fillings are pairs of integers, as in m004(5,1)" if "(" in name else ""
+        raise BadInput(f"'{shown(line)}' is no known manifold{' and no file' * may_be_a_path}{hint}")
+    ending = "".join("({},{})".format(*pair or (0, 0)) for pair in fillings)
+    text = loaded.text and loaded.text + ending
+    return text or name + ending, replace(loaded.filled(fillings), text=text)
+
+
+def _load_file(path: str, limit: int) -> Loaded:
+    try:
+        with open(path, "rb") as file:
+            data = file.read(LARGEST_FILE + 1)
+        if len(data) > LARGEST_FILE:
+            raise BadInput(f"the file is longer than {LARGEST_FILE // 10**6} MB")
+        return _load_text(decode(data), limit)[1]
+    except OSError as error:
+        raise BadInput(f"cannot read {shown(path, 200)}: {error.strerror}") from None
+    except BadInput as error:
+        raise BadInput(f"{shown(path, 200)}: {error}") from None
+
+
+def _load_text(text: str, limit: int) -> tuple[str, Loaded]:
+    lines = filled_lines(text)
+    number, first = lines[0] if lines else (1, "")
+    if re.match(r"%\s*Triangulation", first, re.IGNORECASE):
+        title, gluing = parse_triangulation(text, limit)
+        return title or "untitled", from_gluing(gluing, title)
+    if re.match(r"%\s*Link\s+Projection", first, re.IGNORECASE):
+        return "link", from_link_file(text, limit)
+    if len(lines) <= 1 and not first.startswith("%"):
+        return _load_line(first, limit, may_be_a_path=False)
+    raise BadInput(
+        f"line {number}: expected '% Triangulation' or '% Link Projection', found '{shown(first)}'"
+    )
