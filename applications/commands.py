@@ -15,7 +15,7 @@ from reactivex import operators as ops
 
 from ..arithmetic.errors import BadInput, Undecided
 from ..arithmetic.interval import round_down
-from ..geometry import cost, reading
+from ..geometry import cost
 from ..geometry.results import Bounds, Spectrum
 from ..operators.events import Geodesics
 from ..operators.options import STAGES, Options, exact_length, whole_number
@@ -79,7 +79,7 @@ class Request:
             return Replay(recording, self.options, bar.watch)
         if self.manifold is None:
             raise BadInput("give a MANIFOLD, such as m004, or --replay FILE")
-        source = reading.decode(sys.stdin.buffer.read()) if self.manifold == STDIN else self.manifold
+        source = sys.stdin.buffer.read() if self.manifold == STDIN else self.manifold
         return Run(source, self.options, reach, bar.watch)
 
 

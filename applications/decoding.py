@@ -7,11 +7,15 @@ from __future__ import annotations
 
 import math
 import reprlib
+from itertools import product
 from typing import Any, TypeVar
 
 from ..arithmetic import Interval
 from ..geometry.centres import Centre, Horoball, Line, Point, Tile
 from ..geometry.manifold import HyperbolicManifold
+from ..geometry.reading.fillings import filling
+from ..geometry.reading.gluing import ODD, Gluing
+from ..geometry.reading.validation import orient, validate
 from ..geometry.results import Geodesic
 from ..geometry.triangulation import Triangulation
 from ..geometry.words import Element, Path, end, spell
@@ -61,7 +65,28 @@ def triangulation_from(entry: Json) -> Triangulation:
         rewritten=_typed(entry["rewritten"], bool),
         notes=tuple(_typed(note, str) for note in entry["notes"]),
     )
+    _validate(triangulation)
     return triangulation
+
+
+def _validate(triangulation: Triangulation) -> None:
+    """The checks of a triangulation file, but with no repairs: they would change what the paths mean."""
+    size, cusps = len(triangulation), len(triangulation.fillings)
+    if not size or len(triangulation.approximate_shapes) != size:
+        raise ValueError("a triangulation needs tetrahedra, and a shape for each")
+    for t, f in product(range(size), range(4)):
+        neighbour, permutation = _index(triangulation.neighbours[t][f], size), triangulation.gluings[t][f]
+        _index(triangulation.cusps[t][f], cusps)
+        if permutation not in ODD:
+            raise ValueError(f"tetrahedron {t}: the gluing of face {f} is not an odd permutation")
+        if triangulation.generators[t][f] != -triangulation.generators[neighbour][permutation[f]]:
+            raise ValueError(f"tetrahedron {t}: the two sides of face {f} do not have inverse labels")
+    if any(slope and not filling(*slope) for slope in triangulation.fillings):
+        raise ValueError("a complete cusp has the filling null, not (0,0)")
+    validate(gluing := Gluing.of(triangulation))
+    orient(gluing)
+    if gluing != Gluing.of(triangulation):
+        raise ValueError("the peripheral curves are not right-handed")
 
 
 class Decoder:

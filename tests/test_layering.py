@@ -39,6 +39,9 @@ def imports(path):
         elif isinstance(node, ast.ImportFrom):
             module = resolve_name("." * node.level + (node.module or ""), package)
             yield from ((f"{module}.{alias.name}", node.level > 0) for alias in node.names)
+        elif isinstance(node, ast.Call) and ast.unparse(node.func).endswith("import_module"):
+            if isinstance(first := node.args[0], ast.Constant):
+                yield resolve_name(first.value, package), first.value.startswith(".")
 
 
 def importers_of(*libraries):
@@ -68,13 +71,18 @@ def test_our_own_imports_are_relative():
     assert [(path, name) for path, name, relative in ours if not relative] == []
 
 
-def test_geometry_knows_no_streams():
-    assert "streams" not in layers_used("geometry")
+def test_geometry_knows_no_rx():
+    names = {name for path in SOURCES if layer_of(path) == "geometry" for name, _ in imports(path)}
+    assert {name for name in names if name.startswith("lenspec.streams")} <= {"lenspec.streams.events.Tally"}
     assert {layer_of(path) for path in importers_of("reactivex")}.isdisjoint({"arithmetic", "geometry"})
 
 
 def test_only_the_reading_corner_imports_snappy():
     assert {path.parent for path in importers_of(*SNAPPY)} == {ROOT / "geometry" / "reading"}
+    borrowers = {
+        path for path in SOURCES if any(name.endswith("library.snappy") for name, _ in imports(path))
+    }
+    assert {path.parent for path in borrowers} == {ROOT / "geometry" / "reading"}
 
 
 def test_snappy_does_none_of_the_mathematics():
