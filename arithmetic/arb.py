@@ -11,7 +11,7 @@ from typing import Any
 
 from flint import acb, arb, ctx
 
-from .backend import Backend, Number
+from .backend import Backend, Number, finite
 from .errors import InsufficientPrecision
 from .interval import Interval
 
@@ -117,7 +117,7 @@ class Arb(Backend):
         return math.inf if math.isnan(end) else math.nextafter(end, math.inf)
 
     def approx(self, z: Any) -> builtins.complex:
-        return complex(float(z.real), float(z.imag))
+        return finite(complex(float(z.real), float(z.imag)))
 
     def disc(self, z: Any) -> tuple[builtins.complex, float]:
         x, y = z.real, z.imag

@@ -8,10 +8,12 @@ An unverified backend computes with points, and keeps its tolerance inside the c
 from __future__ import annotations
 
 import builtins
+import cmath
 from contextlib import AbstractContextManager
 from fractions import Fraction
 from typing import Any, Protocol, runtime_checkable
 
+from .errors import InsufficientPrecision
 from .interval import Interval
 
 
@@ -104,7 +106,7 @@ class Backend(Protocol):
         """A double that is at least x."""
 
     def approx(self, z: Number) -> builtins.complex:
-        """A double near z, for free choices only."""
+        """A double near z, for free choices only. Raises InsufficientPrecision if there is none."""
 
     def disc(self, z: Number) -> tuple[builtins.complex, float]:
         """The centre and radius, in doubles, of a disc that holds z."""
@@ -114,3 +116,9 @@ class Backend(Protocol):
 
     def interval(self, x: Number, digits: int) -> Interval:
         """x for reporting. Raises InsufficientPrecision if it is not finite."""
+
+
+def finite(z: complex) -> complex:
+    if not cmath.isfinite(z):
+        raise InsufficientPrecision("a number has lost all its digits")
+    return z

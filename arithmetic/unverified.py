@@ -8,7 +8,7 @@ from contextlib import AbstractContextManager, nullcontext
 from fractions import Fraction
 from typing import Any
 
-from .backend import Backend
+from .backend import Backend, finite
 from .errors import InsufficientPrecision
 from .interval import Interval
 
@@ -52,7 +52,7 @@ class Unverified(Backend):
         return math.nextafter(float(x + self.tolerance * abs(x)), math.inf)
 
     def approx(self, z: Any) -> builtins.complex:
-        return complex(z)
+        return finite(complex(z))
 
     def disc(self, z: Any) -> tuple[builtins.complex, float]:
         return complex(z), abs(complex(z)) * 2.0**-51

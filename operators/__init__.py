@@ -1,0 +1,33 @@
+"""The five stages and their checkers, and operators for working with a length spectrum."""
+
+from ..geometry.centres import Horoball, Line, Point, Tile
+from ._filter_and_sort import filter_and_sort
+from ._inject_core_curves import inject_core_curves
+from ._pre_length import pre_length
+from ._tile import tile
+from .events import Candidates, Collided, Geodesics, Growth, Joined, Optimum, Tiles
+from .sources import base_points
+from .spectra import each_geodesic, grouped, shortest, up_to
+
+__all__ = [
+    "Candidates",
+    "Collided",
+    "Geodesics",
+    "Growth",
+    "Horoball",
+    "Joined",
+    "Line",
+    "Optimum",
+    "Point",
+    "Tile",
+    "Tiles",
+    "base_points",
+    "each_geodesic",
+    "filter_and_sort",
+    "grouped",
+    "inject_core_curves",
+    "pre_length",
+    "shortest",
+    "tile",
+    "up_to",
+]

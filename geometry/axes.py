@@ -1,0 +1,191 @@
+"""Following a closed geodesic through the tetrahedra, and the set of geodesics that this gives.
+
+The route along an axis is the axis itself, pushed out of the thin tubes about the core curves. It meets
+finitely many tiles in each period, even if the axis crosses a core curve.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from ..arithmetic.backend import Backend, Number
+from ..arithmetic.errors import InsufficientPrecision
+from . import predicates
+from .manifold import Geometry
+from .spinors import Four, Matrix, axis, bracket, columns, dot, eigenvalue, inverse, level, level_along, product, square
+from .tetrahedron import FACES, Tetrahedron, four
+from .words import Element, Path
+
+SAMPLE_POINTS = 24
+LONGEST_TRACE = 4000
+WIDEST_FINGERPRINT = 2.0**-16
+
+
+class View(NamedTuple):
+    """A line or a horoball, in the frame of the tile at the end of a path."""
+
+    tetrahedron: int
+    path: Path
+    line: Matrix
+
+    def across(self, geometry: Geometry, f: int) -> View:
+        t, path, line = self
+        moved = product(inverse(geometry.gluings[t][f]), line)
+        return View(geometry.triangulation.neighbours[t][f], path + bytes([f]), moved)
+
+
+def sample_shift(attempt: int) -> float:
+    """exp of how far along the axis we look, from the point nearest the origin: a little, then ever more."""
+    return math.exp(0.0731 * (attempt + 1) * (-1) ** attempt * (1 + attempt / 4))
+
+
+def is_detour(step: int) -> bool:
+    """Whether the graph trace leaves by its second choice of face, which keeps it out of cycles."""
+    return step > 8 and (step * step * 2654435761 >> 13) % 3 == 0
+
+
+def locate(geometry: Geometry, start: View, value: Number) -> list[View] | None:
+    """One or two tiles, of which one holds a point of the axis outside the thin tubes. None for a core curve."""
+    bk = geometry.bk
+    head, tail = columns(start.line)
+    nearest = math.sqrt(abs(bk.approx(level(tail) / level(head))))
+    for attempt in range(SAMPLE_POINTS):
+        position = bk.real(nearest * sample_shift(attempt))
+        view, entry, doubtful = start, -1, None
+        for step in range(LONGEST_TRACE):
+            tetrahedron = geometry.tetrahedra[view.tetrahedron]
+            spikes = tetrahedron.spikes
+            if any(predicates.is_core(bk, view.line, value, position, s.core, s.tube_sinh) for s in spikes):
+                return None
+            levels = four([level_along(view.line, position, vertex) for vertex in tetrahedron.vertices])
+            depths = [dot(face, levels) for face in tetrahedron.faces]
+            unsure = [f for f in range(4) if not bk.certainly_less(0, depths[f])]
+            thick = all(predicates.outside_thin_tube(bk, view.line, position, s.core) for s in spikes)
+            if not unsure or (unsure == [entry] and doubtful):
+                # Inside all the other faces of two neighbours, the point is in one of them.
+                if thick and (not unsure or doubtful and doubtful[1]):
+                    return [view, doubtful[0]] if unsure and doubtful else [view]
+                break
+            if len(unsure) > 1 and not any(bk.certainly_less(depths[f], 0) for f in unsure):
+                break
+            doubtful = (view, thick) if len(unsure) == 1 else None
+            unsure.sort(key=lambda f: bk.approx(depths[f]).real)
+            f = unsure[len(unsure) > 1 and is_detour(step)]
+            view, entry = view.across(geometry, f), geometry.triangulation.gluings[view.tetrahedron][f][f]
+    raise InsufficientPrecision("no point of an axis can be placed in a tetrahedron")
+
+
+def end_levels(tetrahedron: Tetrahedron, line: Matrix) -> tuple[Four, Four]:
+    head, tail = (four([square(bracket(end, vertex)) for vertex in tetrahedron.vertices]) for end in columns(line))
+    return head, tail
+
+
+def _exits(bk: Backend, tetrahedron: Tetrahedron, line: Matrix) -> list[int] | None:
+    """The faces that the route may meet, or None if it provably avoids the tile."""
+    vertices = tetrahedron.vertices
+    detours = [spike for spike in tetrahedron.spikes if not predicates.clear_of_core(bk, line, spike.core)]
+    for spike in detours:
+        # The route stays within THIN of the axis, and below the lid.
+        depth = predicates.beyond_wall(bk, spike.lid, *end_levels(tetrahedron, line))
+        if bk.certainly_less(predicates.SINH_THIN_SQUARED, depth):
+            return None
+    bearings = [predicates.bearing(line, vertex) for vertex in vertices]
+
+    def avoids(f: int) -> bool:
+        u, v, w = FACES[f]
+        # A detour around a core curve crosses only faces that spin about it.
+        if any(spike.vertex != f for spike in detours):
+            edges = ((u, v), (v, w), (w, u))
+            return all(predicates.clear_of_edge(bk, line, vertices[i], vertices[j]) for i, j in edges)
+        return predicates.misses_face(bk, bearings[u], bearings[v], bearings[w])
+
+    return [f for f in range(4) if not avoids(f)]
+
+
+class Passages:
+    """Views of axes, each with its element's eigenvalue, filed by tetrahedron and fingerprint."""
+
+    def __init__(self, bk: Backend) -> None:
+        self.bk = bk
+        self._filed: dict[tuple[int, int], list[tuple[View, Number]]] = defaultdict(list)
+
+    def _drawers(self, view: View) -> Iterator[tuple[int, int]]:
+        """Equal lines share the drawer of their exact fingerprint."""
+        fingerprint = predicates.fingerprint(view.line)
+        low, high = (end(fingerprint) / WIDEST_FINGERPRINT for end in (self.bk.lower, self.bk.upper))
+        if not high - low < 1:
+            raise InsufficientPrecision("an axis has become too blurred to recognise")
+        return ((view.tetrahedron, drawer) for drawer in range(math.floor(low), math.floor(high) + 1))
+
+    def add(self, view: View, value: Number) -> None:
+        for drawer in self._drawers(view):
+            self._filed[drawer].append((view, value))
+
+    def near(self, view: View) -> Iterator[tuple[View, Number]]:
+        """All that may be the same line in the same tetrahedron."""
+        for drawer in self._drawers(view):
+            yield from self._filed.get(drawer, ())
+
+
+def first_visit(geometry: Geometry, visited: Passages, view: View, value: Number) -> bool:
+    """Records a tile along an axis, unless it is provably an earlier one moved by the axis's element."""
+    inradius = geometry.tetrahedra[view.tetrahedron].inradius
+    if any(predicates.same_tile(geometry.bk, seen.line, view.line, value, inradius) for seen, _ in visited.near(view)):
+        return False
+    visited.add(view, value)
+    return True
+
+
+def route(geometry: Geometry, seeds: Iterable[View], value: Number) -> list[View]:
+    """All the tiles that one period of the route meets, and perhaps a few more."""
+    visited, views, queue = Passages(geometry.bk), [], list(seeds)
+    for view in queue:
+        exits = _exits(geometry.bk, geometry.tetrahedra[view.tetrahedron], view.line)
+        if exits is not None and first_visit(geometry, visited, view, value):
+            views.append(view)
+            queue += [view.across(geometry, f) for f in exits]
+    return views
+
+
+def axis_of(geometry: Geometry, element: Element) -> tuple[View, Number]:
+    m = geometry.matrix(element)
+    value = eigenvalue(geometry.bk, m)
+    return View(element.base, b"", axis(geometry.bk, m, value)), value
+
+
+class GeodesicSet:
+    """Unoriented closed geodesics, which recognises their conjugates and powers."""
+
+    def __init__(self, geometry: Geometry) -> None:
+        self.geometry = geometry
+        self._passages = Passages(geometry.bk)
+        self._members: set[Element] = set()
+
+    def add(self, element: Element) -> None:
+        if element not in self._members:
+            start, value = axis_of(self.geometry, element)
+            for view in route(self.geometry, locate(self.geometry, start, value) or (), value):
+                self._passages.add(view, value)
+            self._members.add(element)
+
+    def is_new(self, element: Element) -> bool:
+        """True proves that the element is conjugate to no power of a member or core curve; False, that it is."""
+        bk = self.geometry.bk
+        start, value = axis_of(self.geometry, element)
+
+        def repeats(view: View) -> bool:
+            inradius = self.geometry.tetrahedra[view.tetrahedron].inradius
+            return any(
+                predicates.is_power(bk, view.line, value, known.line, of_value, inradius)
+                for known, of_value in self._passages.near(view)
+            )
+
+        if repeats(start) or (seeds := locate(self.geometry, start, value)) is None or any(map(repeats, seeds)):
+            return False
+        # One seed is on the route, so a member with this axis would have been filed there.
+        if all(predicates.distinct(bk, view.line, known.line) for view in seeds for known, _ in self._passages.near(view)):
+            return True
+        raise InsufficientPrecision("two axes cannot be told apart")

@@ -1,0 +1,81 @@
+"""From tiles to candidates: the group elements whose axes may pass their base's piece of the spine."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ..arithmetic.backend import Backend
+from ..arithmetic.errors import InsufficientPrecision
+from ..streams.events import Tally
+from .centres import Point, Tile
+from .lengths import length_of_excess
+from .loops import Loops
+from .manifold import Geometry, HyperbolicManifold
+from .predicates import is_identity, misses_spine
+from .shapes import Array
+from .spinors import Matrix, stretch
+from .words import Element
+
+ELEMENTS_BETWEEN_PAUSES = 64
+
+
+def length_reached(geometry: Geometry, base: int, radius: float) -> float:
+    """Tiles that cover the radius R represent each geodesic that meets this piece of the spine, of radius r,
+    and whose length has cosh(length) <= cosh(R) / cosh(r)."""
+    bk = geometry.bk
+    sinh = bk.sinh(bk.real(max(radius, 0.0)))
+    ratio = bk.sqrt(1 + sinh * sinh) / geometry.tetrahedra[base].spine_cosh
+    return max(0.0, bk.lower(length_of_excess(bk, ratio - 1)))
+
+
+def _is_useless(geometry: Geometry, base: int, m: Matrix) -> bool:
+    """Safe to drop: the representative that the watermark promises has its axis within the spine radius."""
+    bk, tetrahedron = geometry.bk, geometry.tetrahedra[base]
+    return is_identity(bk, m, tetrahedron.inradius) or misses_spine(bk, m, tetrahedron.spine_cosh)
+
+
+def candidates(
+    point: Point, tiles: Sequence[Tile], backend: Backend, compiled: bool, tally: Tally
+) -> Iterator[Sequence[Element]]:
+    """In one batch or, where that takes long, in several."""
+    manifold, base = point.manifold, point.base
+    if compiled:
+        from .kernels.screening import screen
+
+        yield manifold.attempt(backend, lambda geometry: screen(geometry, base, tiles), tally)
+        return
+    loops = [Element.of(base, path) for t, path in tiles if t == base]
+    for start in range(0, len(loops) or 1, ELEMENTS_BETWEEN_PAUSES):
+        batch = loops[start : start + ELEMENTS_BETWEEN_PAUSES]
+        yield manifold.attempt(backend, lambda g: tuple(e for e in batch if not _is_useless(g, base, g.matrix(e))), tally)  # noqa: B023
+
+
+def _excess_bounds(geometry: Geometry, element: Element) -> tuple[float, float]:
+    m = geometry.matrix(element)
+    if _is_useless(geometry, element.base, m):
+        return np.inf, np.inf
+    excess = stretch(m)[0]
+    low, high = geometry.bk.lower(excess), geometry.bk.upper(excess)
+    if not high < 2 * low:
+        raise InsufficientPrecision("an element cannot be told from its powers")
+    return low, high
+
+
+def excess_bounds(
+    manifold: HyperbolicManifold, loops: Loops, backend: Backend, compiled: bool, tally: Tally
+) -> tuple[Array, Array]:
+    """Bounds within a factor of 2 for each cosh(length) - 1; both infinite if the element can be dropped."""
+    if compiled:
+        from .kernels.screening import measure
+
+        low, high = measure(manifold.attempt(backend, lambda geometry: geometry.tables, tally), loops)
+        undecided = np.flatnonzero(~(high < 2 * low) & (low != np.inf)).tolist()
+        tally.fallbacks += len(undecided)
+    else:
+        low, high = np.empty((2, len(loops)))
+        undecided = range(len(loops))
+    for i in undecided:
+        low[i], high[i] = manifold.attempt(backend, lambda geometry: _excess_bounds(geometry, loops[i]), tally)  # noqa: B023
+    return low, high

@@ -1,0 +1,61 @@
+"""How kernels are compiled and cached."""
+
+from __future__ import annotations
+
+import hashlib
+import inspect
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+from numba.extending import register_jitable
+
+from .. import predicates, spinors
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# No fastmath: the bounds count on each operation being rounded as written. A division by zero gives inf or
+# nan, with which every comparison that would discard something is false.
+OPTIONS = {"error_model": "numpy"}
+
+# Numba watches only the file that defines a cached function, so the cache's name has to vouch for the rest.
+_SOURCES = [*sorted(Path(__file__).parent.glob("*.py")), Path(predicates.__file__), Path(spinors.__file__)]
+_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:12]
+
+
+def inner(function: F) -> F:
+    """A function that kernels may call."""
+    register_jitable(**OPTIONS)(function)
+    return function
+
+
+def kernel(function: F) -> F:
+    """A function that Python may call."""
+    function.__qualname__ += f"_{_DIGEST}"
+    try:
+        return cast(F, numba.njit(cache=True, nogil=True, **OPTIONS)(function))
+    except RuntimeError:  # No folder for the cache is writable.
+        return cast(F, numba.njit(nogil=True, **OPTIONS)(function))
+
+
+class _Announcement(event.Listener):  # type: ignore[misc]
+    made = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.made and started.data["dispatcher"].py_func.__qualname__.endswith(_DIGEST):
+            self.made = True
+            print("lenspec: compiling the kernels, which takes up to a minute the first time", file=sys.stderr)
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcement())
+
+for _module in (spinors, predicates):
+    for _, _function in inspect.getmembers(_module, inspect.isfunction):
+        if _function.__module__ == _module.__name__:
+            inner(_function)

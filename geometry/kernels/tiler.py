@@ -1,0 +1,272 @@
+"""The compiled round of `point_tiling`, which pauses often so that Python can see a signal or a limit."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, overload
+
+import numpy as np
+
+from ...arithmetic.backend import Backend
+from ...arithmetic.errors import LimitReached
+from ...streams.events import Tally
+from ..centres import Tile
+from ..point_tiling import CELL, OFFSET, SLOP, Cell
+from ..shapes import Array
+from .balls import UP, U, norm
+from .compiling import inner, kernel
+from .products import IDENTITY, Plain, squared_norm, step
+from .tables import Tables
+
+QUEUED = np.dtype(
+    [("m", np.complex128, 4), ("drift", np.float64), ("node", np.uint32), ("place", np.int32)], align=True
+)
+"""A tile in the queue. Its `place` is 4 * tetrahedron + the face through which we came."""
+
+# The tree holds 4 * parent + face for each tile of the round. A row of the hash table holds a cell's three
+# coordinates, and then ROUNDS * tetrahedron + the last round that reached it, which is 0 in an empty row.
+ROUNDS = 1024
+LARGEST_TREE = 2**30
+LARGEST_COORDINATE = 2.0**31 - 2
+LOAD = 0.72
+
+FIRST_BUDGET, LARGEST_BUDGET = 1024, 65536
+ROWS_BETWEEN_PAUSES = 2**21
+
+
+@inner
+def relative_error(drift: float) -> float:
+    """Of a squared norm |M s|^2, in units of |M|^2 |s|^2, with all the rounding of its use."""
+    return 2.01 * drift + 64 * U
+
+
+@inner
+def wall_values(tetrahedron: Any, m: Plain, drift: float) -> tuple[float, float]:
+    """The least of the eight walls' values at the base point, and a bound for the error of each."""
+    s, walls = tetrahedron.vertices, tetrahedron.walls
+    y0 = norm(m[0] * s[0, 0] + m[1] * s[1, 0]) + norm(m[2] * s[0, 0] + m[3] * s[1, 0])
+    y1 = norm(m[0] * s[2, 0] + m[1] * s[3, 0]) + norm(m[2] * s[2, 0] + m[3] * s[3, 0])
+    y2 = norm(m[0] * s[4, 0] + m[1] * s[5, 0]) + norm(m[2] * s[4, 0] + m[3] * s[5, 0])
+    y3 = norm(m[0] * s[6, 0] + m[1] * s[7, 0]) + norm(m[2] * s[6, 0] + m[3] * s[7, 0])
+    least = math.inf
+    for k in range(8):
+        least = min(least, walls[k, 0] * y0 + walls[k, 1] * y1 + walls[k, 2] * y2 + walls[k, 3] * y3)
+    return least, squared_norm(m) * (relative_error(drift) * tetrahedron.wall_weight + tetrahedron.wall_slack)
+
+
+@inner
+def _out_of_reach(tetrahedron: Any, m: Plain, drift: float, cosh: float, sinh: float) -> bool:
+    reach = (tetrahedron.truncated_cosh * cosh + tetrahedron.truncated_sinh * sinh) * UP
+    # Its origin is further away than the two radii together.
+    if 0.5 * squared_norm(m) * (1 - relative_error(drift)) > reach:
+        return True
+    least, error = wall_values(tetrahedron, m, drift)
+    # The whole ball is behind one of its walls.
+    return -least > (sinh + error) * UP
+
+
+@inner
+def position(m: Plain, drift: float) -> tuple[float, float, float, float]:
+    """The space coordinates of the tile's origin, and a bound for the error of each."""
+    across = m[0] * m[2].conjugate() + m[1] * m[3].conjugate()
+    up = 0.5 * (norm(m[0]) + norm(m[1]) - norm(m[2]) - norm(m[3]))
+    return across.real, across.imag, up, squared_norm(m) * relative_error(drift)
+
+
+@inner
+def _home(table: Array, t: int, x: int, y: int, z: int) -> int:
+    mixed = x * 0x2545F4914F6CDD1D + y * 0x1B03738712FAD5C9 + z * 0x5851F42D4C957F2D + t * 0x14057B7EF767814F
+    mixed = (mixed ^ (mixed >> 29)) * 0x369DEA0F31A53F85
+    return int(((mixed >> 32) & 0x7FFFFFFF) * len(table) >> 31)
+
+
+@inner
+def _row(table: Array, row: int, t: int, x: int, y: int, z: int) -> int:
+    """The row that holds this cell, or the empty one where it belongs."""
+    while table[row, 3] and not (
+        table[row, 0] == x and table[row, 1] == y and table[row, 2] == z and table[row, 3] // ROUNDS == t
+    ):
+        row = row + 1 if row + 1 < len(table) else 0
+    return row
+
+
+@kernel
+def _copy_rows(rows: Array, table: Array) -> None:
+    for i in range(len(rows)):
+        if rows[i, 3]:
+            t, x, y, z = rows[i, 3] // ROUNDS, int(rows[i, 0]), int(rows[i, 1]), int(rows[i, 2])
+            row = _row(table, _home(table, t, x, y, z), t, x, y, z)
+            for k in range(4):
+                table[row, k] = rows[i, k]
+
+
+@inner
+def _enqueue(tile: Any, m: Plain, drift: float, node: int, place: int) -> None:
+    tile.m[0], tile.m[1], tile.m[2], tile.m[3] = m
+    tile.drift, tile.node, tile.place = drift, node, place
+
+
+@kernel
+def _expand(
+    tetrahedra: Any,
+    base: int,
+    cosh: float,
+    sinh: float,
+    round_: int,
+    table: Array,
+    tree: Array,
+    queue: Any,
+    cursor: tuple[int, int, int],
+    budget: int,
+    fresh: Array,
+    loops: Any,
+) -> tuple[tuple[int, int, int], int, int, int, bool]:
+    """Looks beyond the faces of up to `budget` tiles. The cursor is the queue's two ends and the tree's size.
+
+    New tiles go to `fresh` as (node, tetrahedron), and those of the base tetrahedron to `loops` as well.
+    Returns the cursor, how many went to each, how many were out of reach, and whether doubles sufficed.
+    """
+    head, tail, nodes = cursor
+    found = found_loops = rejected = 0
+    if nodes == 0:
+        row = _row(table, _home(table, base, 0, 0, 0), base, 0, 0, 0)
+        if not table[row, 3]:
+            fresh[0, 0], fresh[0, 1], found = 0, base, 1
+        table[row, 3] = ROUNDS * base + round_
+        _enqueue(queue[0], IDENTITY, 0.0, 0, 4 * base)
+        tail = nodes = 1
+    # Tiles are first gathered and then looked up, so that the table's cache misses overlap.
+    gathered = np.empty((3 * 64 + 1, 5), np.int64)
+    while head < tail and budget > 0:
+        count = 0
+        for i in range(head, min(tail, head + 64)):
+            tile = queue[i]
+            t, parent = tile.place >> 2, (tile.m[0], tile.m[1], tile.m[2], tile.m[3])
+            for f in range(4):
+                if f == tile.place & 3 and tile.node:
+                    continue
+                m, drift = step(parent, tile.drift, tetrahedra[t], f)
+                s = tetrahedra[t].neighbours[f]
+                if _out_of_reach(tetrahedra[s], m, drift, cosh, sinh):
+                    rejected += 1
+                    continue
+                x, y, z, error = position(m, drift)
+                scale = 1 / (CELL * tetrahedra[s].inradius)
+                if not (error * scale < 0.99 * SLOP and squared_norm(m) * 0.5 * scale < LARGEST_COORDINATE):
+                    return (head, tail, nodes), found, found_loops, rejected, False
+                gathered[count, 0] = math.floor(x * scale + OFFSET)
+                gathered[count, 1] = math.floor(y * scale + OFFSET)
+                gathered[count, 2] = math.floor(z * scale + OFFSET)
+                gathered[count, 3] = _home(table, s, gathered[count, 0], gathered[count, 1], gathered[count, 2])
+                gathered[count, 4] = 4 * tile.node + f
+                _enqueue(queue[tail + count], m, drift, 0, 4 * s + tetrahedra[t].entries[f])
+                count += 1
+        budget, head, first = budget - 64, min(tail, head + 64), tail
+        for i in range(count):
+            queue[first + i].node = table[gathered[i, 3], 3]
+        for i in range(count):
+            tile = queue[first + i]
+            s = tile.place >> 2
+            row = _row(table, gathered[i, 3], s, gathered[i, 0], gathered[i, 1], gathered[i, 2])
+            # Two lifts in one cell are equal, and this one has been queued already.
+            if table[row, 3] == ROUNDS * s + round_:
+                continue
+            tile.node, tree[nodes] = nodes, gathered[i, 4]
+            if not table[row, 3]:
+                table[row, 0], table[row, 1], table[row, 2] = gathered[i, 0], gathered[i, 1], gathered[i, 2]
+                fresh[found, 0], fresh[found, 1] = nodes, s
+                found += 1
+                if s == base:
+                    loops[found_loops] = tile
+                    found_loops += 1
+            table[row, 3] = ROUNDS * s + round_
+            queue[tail] = tile
+            tail, nodes = tail + 1, nodes + 1
+    return (head, tail, nodes), found, found_loops, rejected, True
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PackedTiles(Sequence[Tile]):
+    """Tiles as nodes of a tree, with the base tetrahedron's lifts' matrices in the arithmetic of `backend`."""
+
+    tree: Array
+    fresh: Array
+    loops: Array
+    base: int
+    backend: Backend
+
+    def __len__(self) -> int:
+        return len(self.fresh)
+
+    @overload
+    def __getitem__(self, index: int) -> Tile: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Tile]: ...
+    def __getitem__(self, index: int | slice) -> Tile | list[Tile]:
+        if isinstance(index, slice):
+            return [self[i] for i in range(len(self))[index]]
+        (node, t), faces = self.fresh[index].tolist(), []
+        while node:
+            node, f = divmod(int(self.tree[node]), 4)
+            faces.append(f)
+        return Tile(t, bytes(reversed(faces)))
+
+    def __repr__(self) -> str:
+        return f"<{len(self)} tiles>"
+
+
+def _with_room(array: Array, start: int, stop: int, room: int) -> Array:
+    """A new array that begins with array[start:stop]."""
+    larger = np.empty(stop - start + room, array.dtype)
+    larger[: stop - start].view(np.uint8)[:] = array[start:stop].view(np.uint8)
+    return larger
+
+
+class Tiler:
+    def __init__(self, tables: Tables, backend: Backend, base: int) -> None:
+        self.tables, self.backend, self.base = tables, backend, base
+        self.table = np.zeros((0, 4), np.int32)
+        self.size = self.round = 0
+        self.cosh = math.inf
+        self.gave_up = False
+
+    def _make_room(self, tiles: float) -> Iterator[tuple[Sequence[Tile], bool]]:
+        if tiles > LARGEST_TREE:
+            raise LimitReached(f"one base point needs more than {LARGEST_TREE:,} tiles")
+        old, self.table = self.table, np.zeros((int(tiles / LOAD) + 1, 4), np.int32)
+        for start in range(0, len(old), ROWS_BETWEEN_PAUSES):
+            if start:
+                yield (), False
+            _copy_rows(old[start : start + ROWS_BETWEEN_PAUSES], self.table)
+
+    def grow(self, cosh: float, sinh: float, tally: Tally) -> Iterator[tuple[Sequence[Tile], bool]]:
+        """As `PointTiling.grow`, but it may stop before the last batch, with `gave_up` set."""
+        expected = 1.1 * self.size * (cosh / self.cosh) ** 2
+        self.round, self.cosh = self.round + 1, cosh
+        tree, queue = np.empty(int(expected), np.uint32), np.empty(0, QUEUED)
+        head = tail = nodes = 0
+        while True:
+            budget = min(max(FIRST_BUDGET, nodes), LARGEST_BUDGET)
+            room = 3 * (budget + 64) + 2
+            if max(self.size, expected) + room > LOAD * len(self.table):
+                yield from self._make_room(max(1.5 * self.size, expected) + 3 * LARGEST_BUDGET * (expected > 1e5) + room + 200)
+            if nodes + room > len(tree):
+                tree = _with_room(tree, 0, nodes, nodes // 2 + room)
+            if tail + room > len(queue):
+                queue, head, tail = _with_room(queue, head, tail, (tail - head) // 2 + room), 0, tail - head
+            fresh, loops = np.empty((room, 2), np.int32), np.empty(room, QUEUED)
+            (head, tail, nodes), found, found_loops, rejected, decided = _expand(
+                *(self.tables.tetrahedra, self.base, cosh, sinh, self.round, self.table, tree, queue),
+                *((head, tail, nodes), budget, fresh, loops),
+            )
+            self.size += found
+            self.gave_up, finished = not decided, decided and head == tail
+            tally.rejections += rejected
+            yield PackedTiles(tree, fresh[:found], loops[:found_loops], self.base, self.backend), finished
+            if finished or self.gave_up:
+                return
+
+    def cells(self) -> set[Cell]:
+        return {(tag // ROUNDS, x, y, z) for x, y, z, tag in self.table[self.table[:, 3] != 0].tolist()}

@@ -1,0 +1,44 @@
+"""Stage 3: the core curves, which miss the spine, join the pre-length spectrum."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ..arithmetic import Backend, resolve
+from ..geometry.lengths import complex_length, core_element
+from ..geometry.manifold import Geometry, HyperbolicManifold
+from ..streams import Tally, stage
+from ..streams.stages import Operator
+from .events import Candidates
+from .worker import ManifoldWorker
+
+
+class _Injection(ManifoldWorker[Candidates, Candidates]):
+    takes = Candidates
+
+    def start(self, manifold: HyperbolicManifold) -> None:
+        def lower_bounds(geometry: Geometry) -> dict[int, float]:
+            return {
+                cusp: geometry.bk.lower(complex_length(geometry, core_element(manifold, cusp), cusp).length)
+                for cusp in manifold.filled_cusps
+            }
+
+        self.waiting = manifold.attempt(self.backend, lower_bounds, self.tally)
+
+    def work(self, event: Candidates) -> Iterator[Candidates]:
+        for cusp in event.core_curves:
+            self.waiting.pop(cusp, None)
+        # A core curve can wait for as long as it is provably longer than the watermark.
+        due = tuple(cusp for cusp, length in self.waiting.items() if length <= event.watermark)
+        for cusp in due:
+            del self.waiting[cusp]
+        self.tally.elements += len(due)
+        yield Candidates(event.watermark, event.manifold, self.proven, event.elements, event.core_curves + due, True)
+
+
+def inject_core_curves(
+    backend: str | Backend = "arb", *, tally: Tally | None = None
+) -> Operator[Candidates, Candidates]:
+    """Measures each core curve from the shapes, and adds it to the stream before the watermark passes it."""
+    arithmetic, counts = resolve(backend), tally or Tally()
+    return stage(lambda: _Injection(arithmetic, counts), counts)
