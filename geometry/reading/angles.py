@@ -67,7 +67,7 @@ def _about_cusps(triangulation: Triangulation, angles: Angles) -> bool:
 def _components(
     triangulation: Triangulation, angles: Angles, flow: Flow, other: Flow
 ) -> Iterator[tuple[int, float, bool]]:
-    """For each of the disjoint loops of a flow: its cusp, its turning angle, and whether it crosses the other."""
+    """For each loop of a flow: its cusp, its turning angle, and whether it crosses the other flow."""
     seen: set[tuple[int, int, int, int]] = set()
     for t, v, f, i in [
         (t, v, f, i)

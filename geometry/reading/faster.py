@@ -52,7 +52,7 @@ def faster_description(
             # After a clear gain there may be more of its kind, such as a second short geodesic.
             if estimate < CLEAR_GAIN * least:
                 candidates = _candidates(description)
-                allowance = max(allowance, spent + 2 * _SECONDS_FOR_A_MOVE * weight)
+                allowance = max(allowance, spent + _SECONDS_FOR_A_MOVE)
             best, least = found, estimate
     return best if least < CLEAR_GAIN * given else triangulation
 

@@ -42,7 +42,7 @@ def drill_fold(gluing: Gluing, t: int, a: int) -> Gluing:
     def permutation(*images: int) -> Row:
         return tuple(images[(a, b, c, d).index(v)] for v in range(4))
 
-    # The fold identifies the edges ab = ab, bd = ca and da = bc. Its meridian disc meets them 3, 2 and 1 times.
+    # The edges of the boundary are ab, bd = ca and da = bc. The meridian disc meets them 3, 2 and 1 times.
     sides = {d: permutation(a, b, d, c), a: permutation(b, c, d, a), b: permutation(c, a, d, b)}
     for (f, side), meridian, longitude in zip(sides.items(), (3, -2, -1), (1, -1, 0), strict=True):
         first.neighbours[f], first.gluings[f] = s, side

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ctypes
 import importlib
 import signal
 import sqlite3
@@ -18,6 +19,9 @@ Manifold: TypeAlias = Any
 """A `snappy.Manifold`. SnapPy has no type annotations."""
 
 _lock = threading.RLock()
+
+_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGALRM", "SIGHUP") if hasattr(signal, name)]
+"""PARI, which SnapPy loads, takes these over."""
 
 
 @cache
@@ -39,9 +43,7 @@ def snappy() -> Any:
 
 @contextmanager
 def _handlers_kept() -> Iterator[None]:
-    """PARI, which SnapPy loads, takes over these signals."""
-    numbers = [getattr(signal, name) for name in ("SIGINT", "SIGALRM", "SIGHUP") if hasattr(signal, name)]
-    handlers = {number: signal.getsignal(number) for number in numbers}
+    handlers = {number: signal.getsignal(number) for number in _SIGNALS}
     try:
         yield
     finally:
@@ -59,12 +61,20 @@ def _importable_in_a_thread() -> Iterator[None]:
         ours = threading.current_thread() is importer
         return signal.getsignal(number) if ours else set_handler(number, handler)
 
+    # PARI also installs handlers in C, and those any thread can put back.
+    get_in_c = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_int)(("PyOS_getsig", ctypes.pythonapi))
+    set_in_c = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p)(
+        ("PyOS_setsig", ctypes.pythonapi)
+    )
+    handlers_in_c = {number: get_in_c(number) for number in _SIGNALS}
     vars(signal)["signal"] = set_handler_elsewhere
     vars(sqlite3)["connect"] = partial(connect, check_same_thread=False)
     try:
         yield
     finally:
         vars(signal)["signal"], vars(sqlite3)["connect"] = set_handler, connect
+        for number, handler in handlers_in_c.items():
+            set_in_c(number, handler)
 
 
 @contextmanager
@@ -77,7 +87,7 @@ def seeded(seed: int = 0) -> Iterator[None]:
 
 def kernel_errors() -> tuple[type[Exception], ...]:
     """What SnapPy raises when it cannot carry out a construction."""
-    return (snappy().SnapPeaFatalError, RuntimeError, ValueError, IndexError)
+    return (snappy().SnapPeaFatalError, RuntimeError, ValueError, LookupError, OSError, AssertionError)
 
 
 def is_snappy_object(source: object) -> bool:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from dataclasses import replace
 
 from ...arithmetic.errors import BadInput
 from .census import look_up
@@ -99,7 +98,7 @@ def _twister(name: str, max_tetrahedra: int) -> Loaded:
     genus, boundaries = map(int, re.findall(r"\d+", name)[:2])
     try:
         curves = snappy().twister.Surface((genus, boundaries)).curves
-    except (*kernel_errors(), AssertionError):
+    except kernel_errors():
         raise BadInput(f"Twister has no surface S_{{{genus},{boundaries}}}") from None
     # Twister would skip an unknown curve with no more than a warning.
     known = {curve[0] for curve in curves["annulus"]}
@@ -113,7 +112,6 @@ def _constructed(name: str, failure: str) -> Loaded:
     """The name has matched a pattern that leaves no room for an expression."""
     try:
         with seeded():
-            loaded = Loaded(snappy().Manifold(name), None)
-    except (*kernel_errors(), OSError, KeyError, AssertionError):
+            return Loaded(snappy().Manifold(name), None, (TRIANGULATED,))
+    except kernel_errors():
         raise BadInput(f"{shown(name)}: {failure}") from None
-    return replace(loaded, notes=(TRIANGULATED,))

@@ -11,10 +11,10 @@ from ..triangulation import Triangulation
 from .moves import Description
 from .text import shown
 
-EFFORT = 150_000
+EFFORT = 50_000
 """The number of descriptions tried, each weighted by its size."""
 
-EFFORT_WITHOUT_A_SOLUTION = 15_000
+EFFORT_WITHOUT_A_SOLUTION = 12_000
 """The same, as long as nothing suggests that the manifold is hyperbolic."""
 
 SMALLEST_VOLUME = 0.94

@@ -35,7 +35,7 @@ def read(
     max_tetrahedra: int = 1000,
     check_time: Callable[[], None] = lambda: None,
 ) -> Triangulation:
-    """An oriented triangulation that SnapPy believes geometric. See docs/input.md for what `source` can be."""
+    """An oriented triangulation that SnapPy believes geometric. docs/input.md lists the sources."""
     name, loaded = _load(source, max_tetrahedra)
     manifold = loaded.manifold
     check_size(manifold.num_tetrahedra(), max_tetrahedra)

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Iterable
 from itertools import permutations, product
-from typing import TypeVar
+from typing import TypeAlias
 
 from ...arithmetic.errors import BadInput, LimitReached
 from .gluing import ODD, Gluing, inverse
 
-Node = TypeVar("Node", bound=Hashable)
+Simplex: TypeAlias = tuple[int, ...]
+"""A tetrahedron and some of its vertices."""
 
 NOT_ORIENTABLE = "the manifold is not orientable, which is not supported"
 
@@ -82,9 +83,11 @@ def _check_faces(gluing: Gluing) -> None:
             raise _error(gluing, t, f"face {f} is glued to face {g} of tetrahedron {s}, but not the reverse")
 
 
-def _classes(nodes: Iterable[Node], adjacent: Callable[[Node], Iterable[Node]]) -> dict[Node, Node]:
+def _classes(
+    nodes: Iterable[Simplex], adjacent: Callable[[Simplex], Iterable[Simplex]]
+) -> dict[Simplex, Simplex]:
     """Takes each node to the first node of its connected component."""
-    first: dict[Node, Node] = {}
+    first: dict[Simplex, Simplex] = {}
     for root in nodes:
         stack = [root]
         while stack:
@@ -95,7 +98,7 @@ def _classes(nodes: Iterable[Node], adjacent: Callable[[Node], Iterable[Node]]) 
 
 
 def _check_vertices(gluing: Gluing) -> None:
-    def across(simplex: tuple[int, ...]) -> list[tuple[int, ...]]:
+    def across(simplex: Simplex) -> list[Simplex]:
         t, *vertices = simplex
         tet = gluing.tetrahedra[t]
         faces = (f for f in range(4) if f not in vertices)
