@@ -18,7 +18,7 @@ from .fillings import suffix
 from .gluing import Gluing
 from .library import snappy
 
-_EFFORT = 6000
+_EFFORT = 3000
 """The number of orders tried, times the number of tetrahedra."""
 
 
