@@ -67,7 +67,7 @@ def _row(content: str, finished: bool, place: str) -> Row | None:
     if not (isinstance(row, dict) and isinstance(row.get("census"), dict)):
         raise BadInput(f"{place} is not a row of a census file")
     if (version := row["census"].get("format")) != FORMAT:
-        raise BadInput(f"{place} has format {version}, and this version of lenspec reads format {FORMAT}")
+        raise BadInput(f"{place} has format {version!r}, and this version of lenspec reads format {FORMAT}")
     if not isinstance(row.get("manifold"), str):
         raise BadInput(f"{place} names no manifold")
     return row
