@@ -66,7 +66,7 @@ def locate(geometry: Geometry, start: View, value: Number) -> list[View] | None:
             thick = all(predicates.outside_thin_tube(bk, view.line, position, s.core) for s in spikes)
             if not unsure or (unsure == [entry] and doubtful):
                 # Inside all the other faces of two neighbours, the point is in one of them.
-                if thick and (not unsure or doubtful and doubtful[1]):
+                if thick and (not unsure or (doubtful and doubtful[1])):
                     return [view, doubtful[0]] if unsure and doubtful else [view]
                 break
             if len(unsure) > 1 and not any(bk.certainly_less(depths[f], 0) for f in unsure):
@@ -186,6 +186,8 @@ class GeodesicSet:
         if repeats(start) or (seeds := locate(self.geometry, start, value)) is None or any(map(repeats, seeds)):
             return False
         # One seed is on the route, so a member with this axis would have been filed there.
-        if all(predicates.distinct(bk, view.line, known.line) for view in seeds for known, _ in self._passages.near(view)):
+        if all(
+            predicates.distinct(bk, view.line, known.line) for view in seeds for known, _ in self._passages.near(view)
+        ):
             return True
         raise InsufficientPrecision("two axes cannot be told apart")

@@ -13,7 +13,7 @@ from .centres import Point, Tile
 from .lengths import length_of_excess
 from .loops import Loops
 from .manifold import Geometry, HyperbolicManifold
-from .predicates import is_identity, misses_spine
+from .predicates import is_identity, misses_spine, misses_tetrahedron
 from .shapes import Array
 from .spinors import Matrix, stretch
 from .words import Element
@@ -31,9 +31,14 @@ def length_reached(geometry: Geometry, base: int, radius: float) -> float:
 
 
 def _is_useless(geometry: Geometry, base: int, m: Matrix) -> bool:
-    """Safe to drop: the representative that the watermark promises has its axis within the spine radius."""
+    """Safe to drop: the representative that the watermark promises has an axis that meets the base's piece of
+    the spine, which lies in the tetrahedron and within the spine radius."""
     bk, tetrahedron = geometry.bk, geometry.tetrahedra[base]
-    return is_identity(bk, m, tetrahedron.inradius) or misses_spine(bk, m, tetrahedron.spine_cosh)
+    return (
+        misses_spine(bk, m, tetrahedron.spine_cosh)
+        or is_identity(bk, m, tetrahedron.inradius)
+        or misses_tetrahedron(bk, m, tetrahedron.vertices)
+    )
 
 
 def candidates(
@@ -49,7 +54,9 @@ def candidates(
     loops = [Element.of(base, path) for t, path in tiles if t == base]
     for start in range(0, len(loops) or 1, ELEMENTS_BETWEEN_PAUSES):
         batch = loops[start : start + ELEMENTS_BETWEEN_PAUSES]
-        yield manifold.attempt(backend, lambda g: tuple(e for e in batch if not _is_useless(g, base, g.matrix(e))), tally)  # noqa: B023
+        yield manifold.attempt(
+            backend, lambda g: tuple(e for e in batch if not _is_useless(g, base, g.matrix(e))), tally
+        )
 
 
 def _excess_bounds(geometry: Geometry, element: Element) -> tuple[float, float]:

@@ -7,10 +7,7 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from ..arithmetic import Backend, Floating
-from ..arithmetic.errors import LenspecError
-from . import reading
 from .manifold import Geometry, HyperbolicManifold
-from .triangulation import Triangulation
 
 FLOATING = Floating()
 

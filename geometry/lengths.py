@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 from typing import NamedTuple
 
 from ..arithmetic import Backend, Floating, Interval
@@ -73,7 +75,9 @@ def _core_length(geometry: Geometry, cusp: int) -> ComplexLength:
     p, q = filling(geometry.manifold, cusp)
     r, s = core_slope(p, q)
     flow, divisor, turn = (
-        (triangulation.meridians, -q, Fraction(s, q)) if abs(q) >= abs(p) else (triangulation.longitudes, p, Fraction(r, p))
+        (triangulation.meridians, -q, Fraction(s, q))
+        if abs(q) >= abs(p)
+        else (triangulation.longitudes, p, Fraction(r, p))
     )
     rest = evaluate(torus.holonomy(flow), geometry.logarithms, geometry.bk.complex(0)) / divisor
     return ComplexLength(rest.real, rest.imag, turn)
@@ -95,13 +99,29 @@ def complex_length(geometry: Geometry, element: Element, core_curve: int | None 
     raise InsufficientPrecision("a length is not provably positive")
 
 
-def reported(bk: Backend, x: Number, digits: int, significant: bool = True) -> Interval:
-    """x to so many decimals, and to as many significant digits unless that is waived or x may be 0."""
+def enclosed(bk: Backend, x: Number, digits: int, blur: float = 1) -> Interval:
+    """x as it is. An unverified x is trusted to the backend's tolerance to the power `blur`, but no further,
+    so that the noise in a value that should be 0 does not pass for digits."""
     interval = bk.interval(x, digits)
-    allowed = min(Fraction(1, 10 ** (digits + 1)), COARSEST)
-    if significant and 0 < interval.lower < 1:
+    if bk.rigorous:
+        return interval
+    tolerance = bk.interval(bk.real(1), digits).upper - 1
+    noise = Fraction(1, 2 ** int(blur * (tolerance.denominator.bit_length() - tolerance.numerator.bit_length())))
+    return replace(interval, lower=interval.lower - noise, upper=interval.upper + noise)
+
+
+def reported(bk: Backend, x: Number, digits: int, significant: bool = True) -> Interval:
+    """x to so many decimals, and to as many significant digits unless that is waived."""
+    interval = bk.interval(x, digits) if significant else enclosed(bk, x, digits)
+    allowed = _allowed_width(digits)
+    if significant and bk.upper(x) < 1:
         allowed *= interval.lower
     # Doubles give the digits that they have.
     if interval.upper - interval.lower > allowed and not isinstance(bk, Floating):
         raise InsufficientPrecision(f"{max(digits, 5)} digits are out of reach")
     return interval
+
+
+@cache
+def _allowed_width(digits: int) -> Fraction:
+    return min(Fraction(1, 10 ** (digits + 1)), COARSEST)

@@ -113,7 +113,9 @@ class Geometry:
         """[t][f] takes the frame of the neighbour across face f to the frame of t."""
         triangulation, found = self.triangulation, dict[tuple[int, int], Matrix]()
         for t, tetrahedron in enumerate(self.tetrahedra):
-            for f, (s, permutation) in enumerate(zip(triangulation.neighbours[t], triangulation.gluings[t], strict=True)):
+            for f, (s, permutation) in enumerate(
+                zip(triangulation.neighbours[t], triangulation.gluings[t], strict=True)
+            ):
                 if (t, f) not in found:
                     found[t, f] = tetrahedron.gluing(f, self.tetrahedra[s], permutation)
                     found[s, permutation[f]] = inverse(found[t, f])

@@ -12,10 +12,12 @@ from .spinors import (
     Four,
     Matrix,
     Spinor,
+    axis,
     bracket,
     columns,
     displacement,
     dot,
+    eigenvalue,
     inverse,
     level,
     level_along,
@@ -71,10 +73,10 @@ def misses_spine(bk: Backend, m: Matrix, spine_cosh: float) -> bool:
 
 
 def bearing(line: Matrix, vertex: Spinor) -> Number:
-    """The direction in which a vertex lies when the line runs from 0 to infinity, as a unit complex number."""
+    """The direction in which a vertex lies when the line runs from 0 to infinity, as a number of modulus near 1."""
     head, tail = columns(line)
     z = bracket(head, vertex) * bracket(tail, vertex).conjugate()
-    return z / abs(z)
+    return z / (abs(z) + 1e-60)
 
 
 def misses_face(bk: Backend, p: Number, q: Number, r: Number) -> bool:
@@ -86,6 +88,16 @@ def misses_face(bk: Backend, p: Number, q: Number, r: Number) -> bool:
         acute += bk.certainly_less(0, turn.real)
     # Two acute turns put the three bearings in an open half plane, even if the line is in the face's plane.
     return (left > 0 and right > 0) or acute >= 2
+
+
+def misses_tetrahedron(bk: Backend, m: Matrix, vertices: tuple[Spinor, Spinor, Spinor, Spinor]) -> bool:
+    """The element's axis meets none of the four faces."""
+    line = axis(bk, m, eigenvalue(bk, m))
+    p, q = bearing(line, vertices[0]), bearing(line, vertices[1])
+    r, s = bearing(line, vertices[2]), bearing(line, vertices[3])
+    return (
+        misses_face(bk, p, q, r) and misses_face(bk, p, q, s) and misses_face(bk, p, r, s) and misses_face(bk, q, r, s)
+    )
 
 
 def edge_separation(line: Matrix, s: Spinor, t: Spinor) -> Number:

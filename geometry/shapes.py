@@ -86,7 +86,9 @@ def certified_shapes(bk: Backend, equations: Sequence[Equation], guesses: Sequen
         stalled = iteration > 3 and error > previous - 1
         if iteration and (error < -0.75 * bk.bits or stalled):
             break
-        shapes = [bk.midpoint(z - bk.complex(step) / magnification) for z, step in zip(shapes, steps.tolist(), strict=True)]
+        shapes = [
+            bk.midpoint(z - bk.complex(step) / magnification) for z, step in zip(shapes, steps.tolist(), strict=True)
+        ]
     else:
         raise Undecided("Newton's method does not converge to a hyperbolic structure")
 

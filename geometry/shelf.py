@@ -70,6 +70,8 @@ class Shelf:
             if length.lower > first.upper:
                 first = length
             shared = replace(length, lower=first.lower) if length is not first else length
-            geodesics.append(Geodesic(shared, torsion, spell(self.manifold.triangulation, element), core_curve, element))
+            geodesics.append(
+                Geodesic(shared, torsion, spell(self.manifold.triangulation, element), core_curve, element)
+            )
         geodesics.sort(key=lambda g: (g.length.lower, round(float(g.torsion), 7), len(g.word), g.word))
         return tuple(geodesics)

@@ -111,7 +111,9 @@ class Sieve:
         return np.flatnonzero(least_power * lengths[:, 0] * (1 - 2.0**-50) <= longest).tolist()
 
     def _sift(self, batch: _Measured) -> list[Element]:
-        rivals = [self._found[i] for i in self._rivals(batch.low[0], batch.high.max(), self._lengths)] if self._found else []
+        rivals = (
+            [self._found[i] for i in self._rivals(batch.low[0], batch.high.max(), self._lengths)] if self._found else []
+        )
         verdicts = self._verdicts(rivals, batch.loops)
         # A kernel's NEW says nothing about the geodesics that it could not follow itself.
         unfollowed = [e for e, verdict in zip(rivals, verdicts.tolist(), strict=False) if verdict != NEW]

@@ -35,7 +35,9 @@ class Element:
         return Element(end(triangulation, self.base, path), ((back, 1), *self.factors, (path, 1)))
 
     def __pow__(self, exponent: int) -> Element:
-        """A positive power of a single loop."""
+        """A positive power."""
+        if len(self.factors) != 1:
+            return Element(self.base, self.factors * exponent)
         ((loop, power),) = self.factors
         return Element(self.base, ((loop, power * exponent),))
 

@@ -3,6 +3,7 @@
 from ..geometry.centres import Horoball, Line, Point, Tile
 from ._filter_and_sort import filter_and_sort
 from ._inject_core_curves import inject_core_curves
+from ._margulis_growth import margulis_growth
 from ._pre_length import pre_length
 from ._tile import tile
 from .events import Candidates, Collided, Geodesics, Growth, Joined, Optimum, Tiles
@@ -26,6 +27,7 @@ __all__ = [
     "filter_and_sort",
     "grouped",
     "inject_core_curves",
+    "margulis_growth",
     "pre_length",
     "shortest",
     "tile",

@@ -60,7 +60,9 @@ class _Tiling(Worker[Centre, Tiles]):
         return ()
 
     def finish(self) -> Iterator[Tiles]:
-        points = {c: PointTiling(c, self.backend, self.compiled, self.tally) for c in self.centres if isinstance(c, Point)}
+        points = {
+            c: PointTiling(c, self.backend, self.compiled, self.tally) for c in self.centres if isinstance(c, Point)
+        }
         others = [ThinTiling(c, self.backend, self.tally) for c in self.centres if not isinstance(c, Point)]
         for length, following in itertools.pairwise(itertools.chain(rounds(self.max_len), [None])):
             # Each base point's memory is freed as soon as its last round is over.

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-
 from ..arithmetic import Interval
 from ..arithmetic.interval import round_down
 from ..geometry.results import Geodesic

@@ -10,14 +10,14 @@ import numpy as np
 
 from ..centres import Tile
 from ..loops import Loops
-from ..predicates import is_identity, misses_spine
+from ..predicates import is_identity, misses_spine, misses_tetrahedron
 from ..shapes import Array
 from ..spinors import stretch
 from ..words import Element
 from .balls import Doubles, lower, upper
 from .compiling import inner, kernel
 from .products import along, enclosure
-from .tables import Tables
+from .tables import Tables, vertices
 from .tiler import PackedTiles
 
 if TYPE_CHECKING:
@@ -26,7 +26,11 @@ if TYPE_CHECKING:
 
 @inner
 def _is_useless(bk: Any, tetrahedron: Any, m: Any) -> bool:
-    return misses_spine(bk, m, tetrahedron.spine_cosh) or is_identity(bk, m, tetrahedron.inradius)
+    return (
+        misses_spine(bk, m, tetrahedron.spine_cosh)
+        or is_identity(bk, m, tetrahedron.inradius)
+        or misses_tetrahedron(bk, m, vertices(tetrahedron))
+    )
 
 
 @kernel

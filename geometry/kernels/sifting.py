@@ -29,7 +29,7 @@ from ..spinors import axis, bracket, columns, dot, eigenvalue, inverse, level, l
 from .balls import Ball, Doubles, lower, upper
 from .compiling import inner, kernel
 from .products import IDENTITY, Plain, along, enclosure, step
-from .tables import Tables, ball, core, face, four_balls, lid, vertex
+from .tables import Tables, ball, core, face, four_balls, lid, vertex, vertices
 
 inner(is_detour)
 inner(sample_shift)
@@ -81,9 +81,7 @@ def _span(bk: Any, view: Any) -> tuple[float, float]:
 
 
 @inner
-def _look_up(
-    bk: Any, tetrahedra: Any, heads: Array, passages: Any, first: int, t: int, view: Any, value: Any
-) -> int:
+def _look_up(bk: Any, tetrahedra: Any, heads: Array, passages: Any, first: int, t: int, view: Any, value: Any) -> int:
     """Among the passages of earlier geodesics, or, if `first` is not negative, of this route from there on."""
     low, high = _span(bk, view)
     if not high - low < 1:
@@ -185,7 +183,7 @@ def _exits(bk: Any, tetrahedron: Any, view: Any) -> int:
             depth = beyond_wall(bk, lid(tetrahedron, v), _end_levels(tetrahedron, head), _end_levels(tetrahedron, tail))
             if bk.certainly_less(SINH_THIN_SQUARED, depth):
                 return -1
-    s = vertex(tetrahedron, 0), vertex(tetrahedron, 1), vertex(tetrahedron, 2), vertex(tetrahedron, 3)
+    s = vertices(tetrahedron)
     bearings = bearing(view, s[0]), bearing(view, s[1]), bearing(view, s[2]), bearing(view, s[3])
     for f in range(4):
         if detours & ~(1 << f):
@@ -270,7 +268,9 @@ def sift(tables: Tables, rivals: Loops, loops: Loops) -> Array:
     for rest in (rivals, loops):
         while rest:
             fields = rest.faces, rest.starts, rest.sizes, rest.bases
-            count, size = _sift(tables.tetrahedra, tables.tolerance, fields, verdicts[done:], heads, passages, size, tiles)
+            count, size = _sift(
+                tables.tetrahedra, tables.tolerance, fields, verdicts[done:], heads, passages, size, tiles
+            )
             done, rest = done + count, rest.select(slice(count, None))
             if rest:
                 passages = np.concatenate([passages, np.empty_like(passages)], dtype=PASSAGE)

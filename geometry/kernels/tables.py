@@ -65,6 +65,11 @@ def vertex(tetrahedron: Any, v: int) -> Any:
 
 
 @inner
+def vertices(tetrahedron: Any) -> Any:
+    return vertex(tetrahedron, 0), vertex(tetrahedron, 1), vertex(tetrahedron, 2), vertex(tetrahedron, 3)
+
+
+@inner
 def core(tetrahedron: Any, v: int) -> Any:
     return four_balls(tetrahedron.spikes, 8 * v)
 

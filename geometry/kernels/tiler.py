@@ -251,7 +251,9 @@ class Tiler:
             budget = min(max(FIRST_BUDGET, nodes), LARGEST_BUDGET)
             room = 3 * (budget + 64) + 2
             if max(self.size, expected) + room > LOAD * len(self.table):
-                yield from self._make_room(max(1.5 * self.size, expected) + 3 * LARGEST_BUDGET * (expected > 1e5) + room + 200)
+                yield from self._make_room(
+                    max(1.5 * self.size, expected) + 3 * LARGEST_BUDGET * (expected > 1e5) + room + 200
+                )
             if nodes + room > len(tree):
                 tree = _with_room(tree, 0, nodes, nodes // 2 + room)
             if tail + room > len(queue):
