@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import sys
 from collections.abc import Sequence
@@ -23,12 +24,8 @@ MANIFOLD = "A name such as m004 or 'm003(-3,1)', a file, or - for stdin."
 Manifold = Annotated[str | None, Argument(metavar="MANIFOLD", help=MANIFOLD, show_default=False)]
 MaxLen = Annotated[str | None, Option(metavar="L", help="Look no further than this length.")]
 Plot = Annotated[Path | None, Option(metavar="FILE", help="Also draw the result, as PNG, PDF or SVG.")]
-Replay = Annotated[
-    str | None, Option(metavar="FILE", help="Start from a recording of `trace`, not a manifold.")
-]
-Save = Annotated[
-    Path | None, Option(metavar="FILE", help="Write the triangulation that the words belong to.")
-]
+Replay = Annotated[str | None, Option(metavar="FILE", help="Start from a recording of `trace`, not a manifold.")]
+Save = Annotated[Path | None, Option(metavar="FILE", help="Write the triangulation that the words belong to.")]
 
 app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
 
@@ -54,9 +51,7 @@ def spectrum(
     options: Options,
     manifold: Manifold = None,
     max_len: MaxLen = None,
-    count: Annotated[
-        int | None, Option(metavar="N", help="List the N shortest, and all that may tie.")
-    ] = None,
+    count: Annotated[int | None, Option(metavar="N", help="List the N shortest, and all that may tie.")] = None,
     format: FormatFlag = Format.table,
     grouped: Annotated[bool, Option("--grouped", help="Group indistinguishable complex lengths.")] = False,
     plot: Plot = None,
@@ -93,9 +88,7 @@ def systole(
 def margulis(
     options: Options,
     manifold: Manifold = None,
-    stopper: Annotated[
-        str | None, Option(metavar="E", help="Grow the thin part no further than this.")
-    ] = None,
+    stopper: Annotated[str | None, Option(metavar="E", help="Grow the thin part no further than this.")] = None,
     format: FormatFlag = Format.table,
     plot: Plot = None,
     stats: StatsFlag = False,
@@ -105,9 +98,7 @@ def margulis(
     """The optimal Margulis number, or --stopper if that is less, with the thin part."""
     from .applications import commands
 
-    commands.margulis(
-        commands.Request(manifold, options, stats, replay, save_triangulation), stopper, format, plot
-    )
+    commands.margulis(commands.Request(manifold, options, stats, replay, save_triangulation), stopper, format, plot)
 
 
 @app.command()
@@ -167,4 +158,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with command.make_context("lenspec", words) as context:
             command.invoke(context)
 
-    return exit_code_of(run)
+    code = exit_code_of(run)
+    if arguments is None:
+        gc.freeze()  # The process is about to end, and collecting Numba's objects would take half a second.
+    return code

@@ -71,9 +71,7 @@ class Request:
     def _start(self, reach: float, bar: Bar) -> Run:
         if self.replay is not None:
             piped = self.replay == STDIN
-            recording = (
-                parse_recording(sys.stdin.buffer.read(), "stdin") if piped else read_recording(self.replay)
-            )
+            recording = parse_recording(sys.stdin.buffer.read(), "stdin") if piped else read_recording(self.replay)
             if self.manifold not in (None, name := recording.manifold.triangulation.name):
                 raise BadInput(f"the recording is of {name}, not of {self.manifold}")
             return Replay(recording, self.options, bar.watch)
@@ -128,9 +126,7 @@ def spectrum(
             else:
                 # After a failed check, or a fault, we close the output and vouch for none of it.
                 disowned = replace(run.provenance(False), lengths_certified=False)
-                _conclude(
-                    printer, bar, Spectrum(**vars(disowned), geodesics=(), complete_up_to=Fraction(0)), error
-                )
+                _conclude(printer, bar, Spectrum(**vars(disowned), geodesics=(), complete_up_to=Fraction(0)), error)
             raise
         conclude(result)
 

@@ -129,9 +129,7 @@ def _torsion_hull(members: list[_Member]) -> Interval:
         return hull
     below, above = ALMOST_TWO_PI, ALMOST_TWO_PI + Fraction(1, 10**15)
     torsions = (member.torsion for member in members)
-    return _hull(
-        replace(x, lower=x.lower + below, upper=x.upper + above) if x.upper < 0 else x for x in torsions
-    )
+    return _hull(replace(x, lower=x.lower + below, upper=x.upper + above) if x.upper < 0 else x for x in torsions)
 
 
 class Matching:

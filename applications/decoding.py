@@ -61,7 +61,7 @@ def triangulation_from(entry: Json) -> Triangulation:
         longitudes=_integers(entry["longitudes"], size, 4, 4),
         fillings=tuple(None if slope is None else _integers(slope, 2) for slope in entry["fillings"]),
         generators=_integers(entry["generators"], size, 4),
-        approximate_shapes=tuple(complex(x, y) for x, y in entry["approximate_shapes"]),
+        approximate_shapes=tuple(complex(float(x), float(y)) for x, y in entry["approximate_shapes"]),
         rewritten=_typed(entry["rewritten"], bool),
         notes=tuple(_typed(note, str) for note in entry["notes"]),
     )
@@ -100,9 +100,7 @@ class Decoder:
         match entry["event"]:
             case "tiles":
                 centre = self._centre(entry["centre"])
-                return Tiles(
-                    *common, centre, tuple(self._tile(centre.base, *tile) for tile in entry["tiles"])
-                )
+                return Tiles(*common, centre, tuple(self._tile(centre.base, *tile) for tile in entry["tiles"]))
             case "candidates":
                 elements = tuple(map(self._element, entry["elements"]))
                 cores = tuple(self._cusp(cusp, filled=True) for cusp in entry["core_curves"])
@@ -161,9 +159,7 @@ def _path(digits: object) -> Path:
 
 def _interval(entry: Json, digits: int) -> Interval:
     texts = (_typed(entry[key] or entry["value"], str) for key in ("lower", "upper"))
-    lower, upper = (
-        (-1 if x.startswith("-") else 1) * exact_length("a size", x.removeprefix("-")) for x in texts
-    )
+    lower, upper = ((-1 if x.startswith("-") else 1) * exact_length("a size", x.removeprefix("-")) for x in texts)
     if lower > upper:
         raise ValueError("an interval's ends are in the wrong order")
     return Interval(lower, upper, False, digits)

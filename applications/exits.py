@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import _thread
 import os
 import sys
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import typer
 
@@ -16,7 +19,8 @@ DONE, FAILED, BAD_INPUT, UNDECIDED, INTERRUPTED = 0, 1, 2, 3, 130
 def exit_code_of(command: Callable[[], object]) -> int:
     """Runs the command. A fault of our own shows its traceback only under `python -X dev`."""
     try:
-        command()
+        with _insisting():
+            command()
         sys.stdout.flush()
     except typer.Exit as leaving:
         return leaving.exit_code
@@ -35,6 +39,24 @@ def exit_code_of(command: Callable[[], object]) -> int:
             _abandon_stdout()
         return code
     return DONE
+
+
+@contextmanager
+def _insisting() -> Iterator[None]:
+    """Python drops a Ctrl-C that lands in a callback, as when Numba compiles. We then press it again."""
+    previous = sys.unraisablehook
+
+    def hook(dropped: sys.UnraisableHookArgs) -> None:
+        if dropped.exc_type is KeyboardInterrupt:
+            threading.Timer(0.01, _thread.interrupt_main).start()
+        else:
+            previous(dropped)
+
+    sys.unraisablehook = hook
+    try:
+        yield
+    finally:
+        sys.unraisablehook = previous
 
 
 def _code(error: BaseException) -> int:

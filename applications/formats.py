@@ -110,9 +110,7 @@ def bounds_json(bounds: Bounds) -> Json:
     return {
         "lower": _rounded(Fraction(max(bounds.lower, 0)), DIGITS_OF_A_DOUBLE, ROUND_FLOOR),
         "upper": (
-            _rounded(Fraction(bounds.upper), DIGITS_OF_A_DOUBLE, ROUND_CEILING)
-            if math.isfinite(bounds.upper)
-            else None
+            _rounded(Fraction(bounds.upper), DIGITS_OF_A_DOUBLE, ROUND_CEILING) if math.isfinite(bounds.upper) else None
         ),
         "verified": bounds.verified,
     }

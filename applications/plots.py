@@ -13,6 +13,7 @@ import numpy as np
 from ..arithmetic.errors import BadInput
 from ..geometry.manifold import HyperbolicManifold
 from ..geometry.results import Margulis, Result, Spectrum, ThinPart
+from ..operators.spectra import groups
 from .files import check_writable
 from .text import printable
 
@@ -74,14 +75,15 @@ def plot_spectrum(spectrum: Spectrum) -> Figure:
 
 
 def _complex_lengths(axes: Axes, spectrum: Spectrum) -> None:
-    size = min(24, max(1, 400 / math.sqrt(1 + len(spectrum)) / 2))
-    x, y = np.array([(float(g.length), float(g.torsion)) for g in spectrum]).reshape(-1, 2).T
-    axes.scatter(x, y, s=size, color=BLUE, linewidths=0, clip_on=False)
-    if any(cores := [geodesic.core_curve is not None for geodesic in spectrum]):
-        axes.scatter(
-            x[cores], y[cores], s=70, facecolors="none", edgecolors=ORANGE, clip_on=False, label="core curve"
-        )
-        axes.legend(loc="upper left", frameon=False)
+    dots = [(float(g.length), float(g.torsion), g.multiplicity) for g in groups(spectrum)]
+    x, y, multiplicity = np.array(dots).reshape(-1, 3).T
+    unit = min(20, 150 / math.sqrt(1 + len(spectrum)))
+    axes.scatter(x, y, s=unit * multiplicity, color=BLUE, alpha=0.75, linewidths=0, clip_on=False)
+    cores = [(float(g.length), float(g.torsion)) for g in spectrum if g.core_curve is not None]
+    x, y = np.array(cores).reshape(-1, 2).T
+    axes.scatter(x, y, s=150, facecolors="none", edgecolors=ORANGE, clip_on=False)
+    key = "a dot's area is its multiplicity" + "; a ring marks a core curve" * bool(cores)
+    axes.set_title(key, fontsize="small", color=GREY)
     axes.set(ylabel="torsion", ylim=(-3.3, 3.3))
     axes.set_yticks(np.arange(-2, 3) * math.pi / 2, [r"$-\pi$", r"$-\pi/2$", "0", r"$\pi/2$", r"$\pi$"])
 
@@ -97,9 +99,7 @@ def _counting_function(axes: Axes, spectrum: Spectrum) -> None:
     grid = np.linspace(0.3, max(reach, 1), 100)
     expected = [mpmath.fp.ei(2 * length) / 2 for length in grid]
     axes.plot(grid, expected, "--", color=ORANGE, label=r"prime geodesic theorem, $\mathrm{li}(e^{2L})/2$")
-    axes.set(
-        yscale="log", ylabel="geodesics up to length $L$", ylim=(0.7, 1.5 * max(10, *expected, len(lengths)))
-    )
+    axes.set(yscale="log", ylabel="geodesics up to length $L$", ylim=(0.7, 1.5 * max(10, *expected, len(lengths))))
     axes.legend(loc="upper left", frameon=False)
 
 

@@ -116,9 +116,7 @@ def parse_recording(content: bytes, name: str) -> Recording:
                 if number != rest[-1][0]:
                     raise ValueError("the recording ends here, but the file goes on")
                 if entry["events"] != len(events):
-                    raise ValueError(
-                        f"{entry['events']} events were recorded, but the file has {len(events)}"
-                    )
+                    raise ValueError(f"{entry['events']} events were recorded, but the file has {len(events)}")
                 return Recording(stage, decoder.manifold, tuple(events))
             events.append(event := decoder.event(entry))
             if _stage_of(event) != stage:
@@ -128,9 +126,7 @@ def parse_recording(content: bytes, name: str) -> Recording:
 
 def _replayable_stage(header: Json) -> str:
     if header["version"] != VERSION:
-        raise ValueError(
-            f"the format has version {header['version']!r}, and this lenspec reads only {VERSION}"
-        )
+        raise ValueError(f"the format has version {header['version']!r}, and this lenspec reads only {VERSION}")
     if (stage := header["stage"]) not in STAGES[:-1]:
         raise ValueError(f"there is no stage after {stage!r} to replay into")
     return str(stage)

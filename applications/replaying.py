@@ -37,9 +37,7 @@ class Replay(Run):
         # At least one stage has to run, so every number that we report is computed again.
         later = STAGES[STAGES.index(self.recording.stage) + 1 :]
         if last in STAGES and last not in later:
-            raise BadInput(
-                f"a recording of {self.recording.stage} replays into {', '.join(later)}, not into {last}"
-            )
+            raise BadInput(f"a recording of {self.recording.stage} replays into {', '.join(later)}, not into {last}")
         return super().events(last, max_len, self.recording.replayed(), later[0])
 
     def geodesics(self, max_len: Fraction | None = None, count: int | None = None) -> Observable[Geodesics]:

@@ -91,9 +91,7 @@ def _heading(provenance: Provenance) -> list[str]:
     backends = " + ".join(dict.fromkeys(provenance.stages.values()))
     lines = [f"{provenance.manifold}: {_status(provenance)} ({backends})", *provenance.notes]
     if provenance.rewritten:
-        lines.append(
-            "Words and cusps belong to another triangulation than the one given (see --save-triangulation)."
-        )
+        lines.append("Words and cusps belong to another triangulation than the one given (see --save-triangulation).")
     return [printable(line) for line in lines]
 
 

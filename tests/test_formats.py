@@ -1,5 +1,6 @@
 import io
 import math
+import time
 from fractions import Fraction
 
 import pytest
@@ -62,6 +63,20 @@ def test_every_error_is_one_line(error, code, line, capsys):
     assert printed.startswith(f"lenspec: {line}")
 
 
+def test_a_ctrl_c_that_python_drops_is_not_lost(capsys):
+    class Finalised:
+        def __del__(self):
+            raise KeyboardInterrupt
+
+    def work():
+        Finalised()
+        for _ in range(3000):
+            time.sleep(0.01)
+
+    assert exit_code_of(work) == 130
+    assert capsys.readouterr().err == "lenspec: interrupted\n"
+
+
 class Terminal(io.StringIO):
     def isatty(self):
         return True
@@ -69,12 +84,14 @@ class Terminal(io.StringIO):
 
 @pytest.mark.parametrize("file", [Terminal, io.StringIO])
 def test_the_bar_estimates_the_time_left_and_only_on_a_terminal(file, monkeypatch):
-    monkeypatch.setattr(progress, "monotonic", iter([0, 100, 110, 110]).__next__)
+    monkeypatch.setattr(progress, "monotonic", iter([0, 100, 100, 110, 110, 115, 115]).__next__)
     console = Console(file=file(), force_terminal=True, force_interactive=True, _environ={"TERM": "xterm"})
     bar = progress.Bar("filter_and_sort", math.log(8) / 2, console)
     # The work, exp(2 * watermark), goes from 2 to 3 in ten seconds, and has to reach 8.
-    bar.watch("filter_and_sort", Event(math.log(2) / 2))
-    bar.watch("filter_and_sort", Event(math.log(3) / 2))
+    for work in (2, 3):
+        bar.watch("filter_and_sort", Event(math.log(work) / 2))
+        bar.watch("tile", Event(5))
+    bar.watch("tile", Event(5))
     bar.hide()
     shown = console.file.getvalue()
-    assert ("watermark 0.549" in shown and "about 0:00:50 left" in shown) if file is Terminal else shown == ""
+    assert ("watermark 0.549" in shown and "about 0:00:45 left" in shown) if file is Terminal else shown == ""

@@ -13,12 +13,9 @@ SOURCES = sorted(
     [*ROOT.glob("*.py"), *(path for layer in LAYERS for path in (ROOT / layer).rglob("*.py"))],
 )
 SNAPPY = {"snappy", "SnapPy", "SnapPyHP", "snappy_manifolds", "spherogram", "plink", "cypari"}
-ONLY_THEIRS = re.compile(
-    r"length_spectrum_alt\w*|drill_words?|dirichlet_domain|Dirichlet\w+|verify_hyperbolicity"
-)
-OURS_OR_THEIRS = re.compile(
-    r"length_spectrum|margulis|complex_length|verif\w+|\w*til(es|ing)\w*|cusp_area\w*"
-)
+IMPORT_CALL = re.compile(r"(?:importlib\.)?import_module\('([\w.]+)'")
+ONLY_THEIRS = re.compile(r"length_spectrum_alt\w*|drill_words?|dirichlet_domain|Dirichlet\w+|verify_hyperbolicity")
+OURS_OR_THEIRS = re.compile(r"length_spectrum|margulis|complex_length|verif\w+|\w*til(es|ing)\w*|cusp_area\w*")
 THEIR_MODULES = re.compile(r"snappy\.(len_spec|margulis|tiling|drilling|verify|geometric_structure)\b")
 
 
@@ -39,9 +36,8 @@ def imports(path):
         elif isinstance(node, ast.ImportFrom):
             module = resolve_name("." * node.level + (node.module or ""), package)
             yield from ((f"{module}.{alias.name}", node.level > 0) for alias in node.names)
-        elif isinstance(node, ast.Call) and ast.unparse(node.func).endswith("import_module"):
-            if isinstance(first := node.args[0], ast.Constant):
-                yield resolve_name(first.value, package), first.value.startswith(".")
+        elif isinstance(node, ast.Call) and (call := IMPORT_CALL.match(ast.unparse(node))):
+            yield resolve_name(call[1], package), call[1].startswith(".")
 
 
 def importers_of(*libraries):
@@ -64,9 +60,7 @@ def test_a_layer_imports_only_from_those_above_it(layer):
 
 
 def test_our_own_imports_are_relative():
-    ours = [
-        (p, name, relative) for p in SOURCES for name, relative in imports(p) if name.startswith("lenspec")
-    ]
+    ours = [(p, name, relative) for p in SOURCES for name, relative in imports(p) if name.startswith("lenspec")]
     assert ours
     assert [(path, name) for path, name, relative in ours if not relative] == []
 
@@ -79,9 +73,7 @@ def test_geometry_knows_no_rx():
 
 def test_only_the_reading_corner_imports_snappy():
     assert {path.parent for path in importers_of(*SNAPPY)} == {ROOT / "geometry" / "reading"}
-    borrowers = {
-        path for path in SOURCES if any(name.endswith("library.snappy") for name, _ in imports(path))
-    }
+    borrowers = {path for path in SOURCES if any(name.endswith("library.snappy") for name, _ in imports(path))}
     assert {path.parent for path in borrowers} == {ROOT / "geometry" / "reading"}
 
 
