@@ -12,7 +12,7 @@ from flint import fmpz_mat
 
 from ..arithmetic.backend import Number
 from ..arithmetic.errors import BadInput
-from .torus import Form, Torus
+from .torus import Form, Torus, combination
 from .triangulation import Triangulation
 
 
@@ -67,7 +67,7 @@ def _independent_edge_equations(triangulation: Triangulation, tori: Sequence[Tor
 def gluing_equations(triangulation: Triangulation, tori: Sequence[Torus]) -> list[Equation]:
     equations = _independent_edge_equations(triangulation, tori)
     for torus, filling in zip(tori, triangulation.fillings, strict=True):
-        meridian = torus.holonomy(triangulation.meridians)
+        meridian, longitude = torus.holonomies
         if filling is None:
             # An affine torus is Euclidean as soon as one essential curve has logarithmic holonomy zero.
             equations.append(Equation(meridian, 0))
@@ -75,7 +75,5 @@ def gluing_equations(triangulation: Triangulation, tori: Sequence[Torus]) -> lis
         p, q = filling
         if math.gcd(p, q) != 1:
             raise BadInput(f"the filling ({p},{q}) is not a pair of coprime integers")
-        longitude = torus.holonomy(triangulation.longitudes)
-        form = {key: p * meridian.get(key, 0) + q * longitude.get(key, 0) for key in {*meridian, *longitude}}
-        equations.append(Equation(form, 1))
+        equations.append(Equation(combination(p, meridian, q, longitude), 1))
     return equations

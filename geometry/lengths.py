@@ -71,15 +71,11 @@ def core_element(manifold: HyperbolicManifold, cusp: int, exponent: int = 1) -> 
 
 def _core_length(geometry: Geometry, cusp: int) -> ComplexLength:
     """r H(m) + s H(l), from which p H(m) + q H(l) = 2 pi i removes one holonomy, and all cancellation."""
-    triangulation, torus = geometry.triangulation, geometry.manifold.tori[cusp]
+    meridian, longitude = geometry.manifold.tori[cusp].holonomies
     p, q = filling(geometry.manifold, cusp)
     r, s = core_slope(p, q)
-    flow, divisor, turn = (
-        (triangulation.meridians, -q, Fraction(s, q))
-        if abs(q) >= abs(p)
-        else (triangulation.longitudes, p, Fraction(r, p))
-    )
-    rest = evaluate(torus.holonomy(flow), geometry.logarithms, geometry.bk.complex(0)) / divisor
+    form, divisor, turn = (meridian, -q, Fraction(s, q)) if abs(q) >= abs(p) else (longitude, p, Fraction(r, p))
+    rest = evaluate(form, geometry.logarithms, geometry.bk.complex(0)) / divisor
     return ComplexLength(rest.real, rest.imag, turn)
 
 

@@ -7,7 +7,7 @@ corner i, and lies in face v^(i+1).
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import defaultdict
 from functools import cached_property
 from itertools import combinations, permutations
 from typing import NamedTuple, TypeAlias
@@ -33,6 +33,20 @@ class Crossing(NamedTuple):
     @property
     def face(self) -> int:
         return self.source[1] ^ (self.exit + 1)
+
+
+def combination(a: int, first: Form, b: int, second: Form) -> Form:
+    form = {key: a * first.get(key, 0) + b * second.get(key, 0) for key in first | second}
+    return {key: coefficient for key, coefficient in form.items() if coefficient}
+
+
+def _turns(cycle: dict[Triangle, list[int]]) -> Form:
+    form: Form = {}
+    for (t, _), sides in cycle.items():
+        if any(sides):
+            corner = sides.index(0)
+            form[3 * t + corner] = form.get(3 * t + corner, 0) + sides[(corner + 2) % 3]
+    return form
 
 
 class Torus:
@@ -61,9 +75,10 @@ class Torus:
                     self.tree.append(crossing)
                 elif (order[source], side) < (order[target], crossing.entry):
                     self.seams.append(crossing)
-        self._check_basis()
+        self._arrivals = {crossing.target: crossing for crossing in self.tree}
+        self._twice_intersection = self._checked_basis()
 
-    def _check_basis(self) -> None:
+    def _checked_basis(self) -> int:
         """A filling with coprime coefficients is a primitive curve only if they refer to a basis."""
         meridians, longitudes = self.triangulation.meridians, self.triangulation.longitudes
         closed = all(
@@ -78,18 +93,42 @@ class Torus:
             twice_intersection += m[v ^ 1] * n[v ^ 2] - m[v ^ 2] * n[v ^ 1]
         if not closed or abs(twice_intersection) != 2:
             raise BadInput("a cusp's meridian and longitude are not a basis of its homology")
+        return twice_intersection
 
-    def holonomy(self, flow: Flow) -> Form:
-        """The logarithm of the curve's holonomy: each corner that it turns around contributes its parameter."""
-        form: Form = Counter()
-        for t, v in self.triangles:
-            crossings = flow[t][v]
-            if any(crossings):
-                for i in range(3):
-                    enters, leaves = crossings[v ^ ((i + 2) % 3 + 1)], -crossings[v ^ ((i + 1) % 3 + 1)]
-                    if enters * leaves > 0:
-                        form[3 * t + i] += min(enters, leaves, key=abs)
-        return form
+    def _cycle(self, seam: Crossing) -> dict[Triangle, list[int]]:
+        """The simple closed curve that the seam makes with the tree: how often it enters by each side."""
+        cycle: dict[Triangle, list[int]] = defaultdict(lambda: [0, 0, 0])
+        for crossing, sign in ((seam, 1), (self._arrivals.get(seam.target), -1)):
+            while crossing is not None:
+                cycle[crossing.source][crossing.exit] -= sign
+                cycle[crossing.target][crossing.entry] += sign
+                crossing = self._arrivals.get(crossing.source)
+        return cycle
+
+    @cached_property
+    def holonomies(self) -> tuple[Form, Form]:
+        """The logarithms of the meridian's and the longitude's holonomy.
+
+        Along an essential simple curve, each corner that it turns around contributes its parameter. The given
+        curves may hide trivial loops, each worth a false 2 pi i, so they only lend their homology classes.
+        """
+        flows = self.triangulation.meridians, self.triangulation.longitudes
+        found: list[tuple[int, int, Form]] = []
+        for seam in reversed(self.seams):
+            cycle = self._cycle(seam)
+            # The cycle is a * meridian + b * longitude.
+            with_m, with_l = (
+                sum(sides[0] * flow[t][v][v ^ 2] - sides[1] * flow[t][v][v ^ 1] for (t, v), sides in cycle.items())
+                for flow in flows
+            )
+            a, b = with_l // self._twice_intersection, -with_m // self._twice_intersection
+            if (a or b) and all(abs(a * d - b * c) == 1 for c, d, _ in found):
+                found.append((a, b, _turns(cycle)))
+            if len(found) == 2:
+                (a, b, first), (c, d, second) = found
+                sign = a * d - b * c
+                return combination(sign * d, first, -sign * b, second), combination(-sign * c, first, sign * a, second)
+        raise BadInput("a vertex of the triangulation is not a torus cusp")
 
     def windings(self, flow: Flow) -> list[int]:
         """How often the curve makes each crossing of `seams`."""
