@@ -21,7 +21,7 @@ from .geometry.manifold import HyperbolicManifold
 from .geometry.results import Bounds, Geodesic, Margulis, Provenance, Spectrum, Systole
 from .operators.events import Geodesics, Growth, Optimum, Progress
 from .operators.limits import GIGABYTE, Limits
-from .operators.options import STAGES, Keywords, Length, Options, exact_length, whole_number
+from .operators.options import STAGES, Keywords, Length, Options, exact_length, uses_kernels, whole_number
 from .streams import Tally, iterate
 
 
@@ -65,7 +65,8 @@ class Run:
         theirs = as_given is None and reading.is_snappy_object(source) and not triangulation.rewritten
         if as_given or theirs or reach is None:
             return manifold
-        return cost.fastest(manifold, self.options.backend_of("tile"), reach, check_time)
+        backend = self.options.backend_of("tile")
+        return cost.fastest(manifold, backend, uses_kernels(backend, self.options.engine), reach, check_time)
 
     def events(
         self, last: str, max_len: Fraction | None = None, source: Observable[Any] | None = None, first: str = "tile"
@@ -77,7 +78,7 @@ class Run:
         engine, digits = self.options.engine, self.options.digits
         settings: dict[str, dict[str, Any]] = {
             "tile": {"engine": engine, "max_len": max_len, "jobs": self.options.jobs},
-            "pre_length": {"engine": engine},
+            "pre_length": {"engine": engine, "max_len": max_len},
             "inject_core_curves": {},
             "filter_and_sort": {"engine": engine, "digits": digits},
             "margulis_growth": {"digits": digits, "stopper": max_len},
@@ -169,7 +170,11 @@ class Run:
         with _keeping(lambda: Bounds(last.watermark, last.upper, last.proven)), closing(iterate(events)) as stream:
             for last in stream:
                 if isinstance(last, Optimum):
-                    answer = {"margulis": last.margulis, "thin_part": last.thin_part, "collisions": last.collisions}
+                    answer: dict[str, Any] = {
+                        "margulis": last.margulis,
+                        "thin_part": last.thin_part,
+                        "collisions": last.collisions,
+                    }
                     return Margulis(**(vars(self.provenance(last.proven)) | answer))
             raise Undecided("the length spectrum ended before the thin parts collided")
 

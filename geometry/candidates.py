@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -30,36 +32,39 @@ def length_reached(geometry: Geometry, base: int, radius: float) -> float:
     return max(0.0, bk.lower(length_of_excess(bk, ratio - 1)))
 
 
-def _is_useless(geometry: Geometry, base: int, m: Matrix) -> bool:
+def _is_useless(geometry: Geometry, base: int, m: Matrix, most: float = math.inf) -> bool:
     """Safe to drop: the representative that the watermark promises has an axis that meets the base's piece of
-    the spine, which lies in the tetrahedron and within the spine radius."""
+    the spine, which lies in the tetrahedron and within the spine radius. Nor does it promise an excess
+    above `most`."""
     bk, tetrahedron = geometry.bk, geometry.tetrahedra[base]
     return (
-        misses_spine(bk, m, tetrahedron.spine_cosh)
+        bk.certainly_less(most, stretch(m)[0])
+        or misses_spine(bk, m, tetrahedron.spine_cosh)
         or is_identity(bk, m, tetrahedron.inradius)
         or misses_tetrahedron(bk, m, tetrahedron.vertices)
     )
 
 
 def candidates(
-    point: Point, tiles: Sequence[Tile], backend: Backend, compiled: bool, tally: Tally
+    point: Point, tiles: Sequence[Tile], most: float, backend: Backend, compiled: bool, tally: Tally
 ) -> Iterator[Sequence[Element]]:
-    """In one batch or, where that takes long, in several."""
+    """Those whose cosh(length) - 1 may be at most `most`, in one batch or, where that takes long, in several."""
     manifold, base = point.manifold, point.base
     if compiled:
         from .kernels.screening import screen
 
-        yield manifold.attempt(backend, lambda geometry: screen(geometry, base, tiles), tally)
+        yield manifold.attempt(backend, lambda geometry: screen(geometry, base, tiles, most), tally)
         return
     loops = [Element.of(base, path) for t, path in tiles if t == base]
     for start in range(0, len(loops) or 1, ELEMENTS_BETWEEN_PAUSES):
-        batch = loops[start : start + ELEMENTS_BETWEEN_PAUSES]
-        yield manifold.attempt(
-            backend, lambda g: tuple(e for e in batch if not _is_useless(g, base, g.matrix(e))), tally
-        )
+        yield manifold.attempt(backend, partial(_useful, loops[start : start + ELEMENTS_BETWEEN_PAUSES], most), tally)
 
 
-def _excess_bounds(geometry: Geometry, element: Element) -> tuple[float, float]:
+def _useful(elements: Sequence[Element], most: float, geometry: Geometry) -> tuple[Element, ...]:
+    return tuple(e for e in elements if not _is_useless(geometry, e.base, geometry.matrix(e), most))
+
+
+def _excess_bounds(element: Element, geometry: Geometry) -> tuple[float, float]:
     m = geometry.matrix(element)
     if _is_useless(geometry, element.base, m):
         return np.inf, np.inf
@@ -82,7 +87,7 @@ def excess_bounds(
         tally.fallbacks += len(undecided)
     else:
         low, high = np.empty((2, len(loops)))
-        undecided = range(len(loops))
+        undecided = list(range(len(loops)))
     for i in undecided:
-        low[i], high[i] = manifold.attempt(backend, lambda geometry: _excess_bounds(geometry, loops[i]), tally)  # noqa: B023
+        low[i], high[i] = manifold.attempt(backend, partial(_excess_bounds, loops[i]), tally)
     return low, high

@@ -7,18 +7,25 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from ..arithmetic import Backend, Floating
+from ..arithmetic.errors import InsufficientPrecision, LenspecError
+from . import reading
 from .manifold import Geometry, HyperbolicManifold
+from .triangulation import Triangulation
 
 FLOATING = Floating()
 
 SYSTOLE_REACH = 0.6
 MARGULIS_REACH = 1.2
 
-BYTES_PER_TILE = 45
-SECONDS_PER_TILE = 3e-7
+HOPELESS = 14
+"""A length that no description brings within reach."""
+
+BYTES_PER_TILE = 30
+SECONDS_PER_TILE = 4e-7
 SECONDS_PER_GENERIC_TILE = 2e-4
-SECONDS_PER_TETRAHEDRON = 5e-4
-WORTH_A_SEARCH = 0.015
+SECONDS_PER_TETRAHEDRON = 6e-4
+WORTH_A_SEARCH = 0.010
+"""Seconds of tiling, below which a search for another description would not pay."""
 
 
 def reach(max_len: Fraction | None, count: int | None) -> float:
@@ -38,11 +45,12 @@ def _volume(z: complex) -> float:
 def _tile_counts(geometry: Geometry, length: float) -> list[float]:
     """For each base point: the tetrahedra per volume, times the volume of its ball with a collar."""
     density = len(geometry.shapes) / sum(_volume(geometry.bk.approx(shape.z)) for shape in geometry.shapes)
+    # The tiles that meet a ball fill so many times its volume, by a fit to census manifolds.
+    collar = 2.5 + 3 * sum(math.log(t.truncated_cosh) for t in geometry.tetrahedra) / len(geometry.shapes)
     growth = math.cosh(min(length, 150)) ** 2
-    return [density * 2 * math.pi * COLLAR * growth * t.spine_cosh**2 for t in geometry.tetrahedra]
-
-
-COLLAR = 4.0
+    # Around a short geodesic, flat tetrahedra crowd even a small ball.
+    crowd = 4 * sum(t.truncated_cosh**2 for t in geometry.tetrahedra if t.truncated_cosh > 4)
+    return [density * 2 * math.pi * collar * growth * t.spine_cosh**2 + crowd for t in geometry.tetrahedra]
 
 
 def estimated_tiles(manifold: HyperbolicManifold, backend: Backend, length: float) -> float:
@@ -57,7 +65,25 @@ def estimated_seconds(manifold: HyperbolicManifold, backend: Backend, length: fl
 
 
 def fastest(
-    manifold: HyperbolicManifold, backend: Backend, length: float, check_time: Callable[[], None]
+    manifold: HyperbolicManifold, backend: Backend, compiled: bool, length: float, check_time: Callable[[], None]
 ) -> HyperbolicManifold:
     """The manifold itself, unless another description of it promises to be clearly faster."""
-    return manifold
+    if length > HOPELESS:
+        return manifold
+    try:
+        given = estimated_seconds(manifold, backend, length, compiled)
+    except InsufficientPrecision:
+        given = math.inf
+    if given - SECONDS_PER_TETRAHEDRON * len(manifold.triangulation) < WORTH_A_SEARCH:
+        return manifold
+
+    def seconds(triangulation: Triangulation) -> float:
+        if triangulation is manifold.triangulation:
+            return given
+        try:
+            return estimated_seconds(HyperbolicManifold(triangulation), FLOATING, length, compiled)
+        except LenspecError:
+            return math.inf
+
+    best = reading.faster_description(manifold.triangulation, seconds, check_time=check_time)
+    return manifold if best is manifold.triangulation else HyperbolicManifold(best)

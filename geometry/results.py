@@ -138,10 +138,12 @@ class Spectrum(Result, Sequence[Geodesic]):
         return f"{len(self)} geodesics up to length {float(self.complete_up_to)}"
 
     def _rows(self) -> list[tuple[str, ...]]:
-        return [("Length", "Torsion", "Core curve", "Word")] + [
-            (str(g.length), str(g.torsion), "-" if g.core_curve is None else f"cusp {g.core_curve}", g.word)
-            for g in self.geodesics
-        ]
+        rows: list[tuple[str, ...]] = [("Length", "Torsion", "Core curve", "Word")]
+        for g in self.geodesics:
+            rows.append(
+                (str(g.length), str(g.torsion), "-" if g.core_curve is None else f"cusp {g.core_curve}", g.word)
+            )
+        return rows
 
 
 @dataclass(frozen=True, repr=False)

@@ -2,35 +2,48 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 
 from ..arithmetic import Backend, resolve
 from ..arithmetic.errors import BadInput
 from ..geometry.candidates import candidates, length_reached
 from ..geometry.centres import Point
+from ..geometry.lengths import excess
 from ..geometry.words import Element
 from ..streams import Tally, stage
 from ..streams.stages import Operator
+from ._tile import OVERSHOOT
 from .events import Candidates, Tiles
-from .options import uses_kernels
+from .options import Length, exact_length, uses_kernels
 from .worker import ManifoldWorker
+
+LONGEST = 100
+"""A cutoff beyond this is as good as none, and its cosh might not fit in a double."""
 
 
 class _PreLength(ManifoldWorker[Tiles, Candidates]):
     takes = Tiles
 
-    def __init__(self, backend: Backend, compiled: bool, tally: Tally) -> None:
+    def __init__(self, backend: Backend, compiled: bool, max_len: Fraction | None, tally: Tally) -> None:
         super().__init__(backend, tally)
         self.compiled = compiled
         self.radii: dict[int, float] = {}
         self.lengths: dict[int, float] = {}
         self.watermark = 0.0
+        self.horizon = self.most = math.inf
+        """Nothing longer than the horizon, whose excess is at most `most`, is delivered or promised."""
+        if max_len is not None and max_len < LONGEST:
+            self.horizon = float(max_len) + OVERSHOOT
+            with backend.working():
+                self.most = backend.upper(excess(backend, backend.real(self.horizon)))
 
     def work(self, event: Tiles) -> Iterator[Candidates]:
         point, manifold = event.centre, event.manifold
         if not isinstance(point, Point):
             raise BadInput("pre_length takes the tiles about base points, not about a horoball or a line")
-        batches = candidates(point, event.tiles, self.backend, self.compiled, self.tally)
+        batches = candidates(point, event.tiles, self.most, self.backend, self.compiled, self.tally)
         self.tally.rejections += len(event.tiles)
         elements = next(batches)
         for following in batches:
@@ -43,7 +56,7 @@ class _PreLength(ManifoldWorker[Tiles, Candidates]):
             )
             # A geodesic may meet any piece of the spine, so every base point has to have got that far.
             if len(self.lengths) == len(manifold.triangulation):
-                self.watermark = min(self.lengths.values())
+                self.watermark = min(self.horizon, *self.lengths.values())
         yield self._event(event, elements)
 
     def _event(self, event: Tiles, elements: Sequence[Element]) -> Candidates:
@@ -53,12 +66,14 @@ class _PreLength(ManifoldWorker[Tiles, Candidates]):
 
 
 def pre_length(
-    backend: str | Backend = "arb", *, engine: str = "auto", tally: Tally | None = None
+    backend: str | Backend = "arb", *, max_len: Length | None = None, engine: str = "auto", tally: Tally | None = None
 ) -> Operator[Tiles, Candidates]:
     """Turns each lift of a base point's own tetrahedron into a group element, and the radius into a length.
 
     Elements whose axes provably miss that tetrahedron's piece of the spine are dropped, parabolics among them.
+    With `max_len`, so are those that are clearly longer, and the watermark stops just beyond it.
     """
     arithmetic, counts = resolve(backend), tally or Tally()
+    cutoff = None if max_len is None else exact_length("max_len", max_len)
     compiled = uses_kernels(arithmetic, engine)
-    return stage(lambda: _PreLength(arithmetic, compiled, counts), counts)
+    return stage(lambda: _PreLength(arithmetic, compiled, cutoff, counts), counts)

@@ -64,7 +64,7 @@ class _Tiling(Worker[Centre, Tiles]):
             c: PointTiling(c, self.backend, self.compiled, self.tally) for c in self.centres if isinstance(c, Point)
         }
         others = [ThinTiling(c, self.backend, self.tally) for c in self.centres if not isinstance(c, Point)]
-        for length, following in itertools.pairwise(itertools.chain(rounds(self.max_len), [None])):
+        for length, following in itertools.pairwise(itertools.chain(rounds(self.max_len), [0.0])):
             # Each base point's memory is freed as soon as its last round is over.
             tilings = (points[point] if following else points.pop(point) for point in list(points))
             for event in _side_by_side((self._round(tiling, length) for tiling in tilings), self.jobs):

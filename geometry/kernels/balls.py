@@ -141,14 +141,15 @@ def _binary(operation: Callable[[Ball, Ball], Ball]) -> Callable[[Any, Any], Bal
 
 _TUPLE = types.BaseNamedTuple
 overload(_ball)(lambda x: (lambda x: x) if _is(Ball, x) else (lambda x: Ball(complex(x), 0.0)))
-for _operator, _implementation in {
+_OPERATORS: dict[Any, Any] = {
     operator.add: _binary(add),
     operator.sub: _binary(subtract),
     operator.mul: _binary(multiply),
     operator.truediv: _binary(divide),
     operator.neg: negative,
     abs: modulus,
-}.items():
+}
+for _operator, _implementation in _OPERATORS.items():
     _teach(overload(_operator, jit_options=OPTIONS), Ball, _implementation)
 _teach(overload_attribute(_TUPLE, "real"), Ball, lambda z: Ball(complex(z.mid.real), z.rad))
 _teach(overload_attribute(_TUPLE, "imag"), Ball, lambda z: Ball(complex(z.mid.imag), z.rad))

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 from numba.extending import register_jitable
 
@@ -19,11 +20,14 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # No fastmath: the bounds count on each operation being rounded as written. A division by zero gives inf or
 # nan, with which every comparison that would discard something is false.
-OPTIONS = {"error_model": "numpy"}
+OPTIONS: Any = {"error_model": "numpy"}
 
 # Numba watches only the file that defines a cached function, so the cache's name has to vouch for the rest.
 _SOURCES = [*sorted(Path(__file__).parent.glob("*.py")), Path(predicates.__file__), Path(spinors.__file__)]
 _DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:12]
+
+index = cast(Callable[[Any], int], np.int64)
+"""One type for all integers, so that a function is compiled once."""
 
 
 def inner(function: F) -> F:
@@ -41,7 +45,7 @@ def kernel(function: F) -> F:
         return cast(F, numba.njit(nogil=True, **OPTIONS)(function))
 
 
-class _Announcement(event.Listener):  # type: ignore[misc]
+class _Announcement(event.Listener):
     made = False
 
     def on_start(self, started: Any) -> None:
@@ -53,7 +57,7 @@ class _Announcement(event.Listener):  # type: ignore[misc]
         pass
 
 
-event.register("numba:compile", _Announcement())
+cast(Any, event).register("numba:compile", _Announcement())
 
 for _module in (spinors, predicates):
     for _, _function in inspect.getmembers(_module, inspect.isfunction):

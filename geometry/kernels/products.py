@@ -9,10 +9,8 @@ from __future__ import annotations
 import math
 from typing import Any, TypeAlias
 
-import numpy as np
-
 from .balls import UP, Ball, norm
-from .compiling import inner
+from .compiling import index, inner
 
 Plain: TypeAlias = tuple[complex, complex, complex, complex]
 
@@ -41,7 +39,7 @@ def step(m: Plain, drift: float, tetrahedron: Any, f: int) -> tuple[Plain, float
 def along(tetrahedra: Any, t: int, faces: Any) -> tuple[Plain, float]:
     m, drift = IDENTITY, 0.0
     for f in faces:
-        m, drift = step(m, drift, tetrahedra[t], np.int64(f))
+        m, drift = step(m, drift, tetrahedra[t], index(f))
         t = tetrahedra[t].neighbours[f]
     return m, drift
 

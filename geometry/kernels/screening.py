@@ -15,7 +15,7 @@ from ..shapes import Array
 from ..spinors import stretch
 from ..words import Element
 from .balls import Doubles, lower, upper
-from .compiling import inner, kernel
+from .compiling import index, inner, kernel
 from .products import along, enclosure
 from .tables import Tables, vertices
 from .tiler import PackedTiles
@@ -35,25 +35,26 @@ def _is_useless(bk: Any, tetrahedron: Any, m: Any) -> bool:
 
 @kernel
 def _paths(
-    tetrahedra: Any, tolerance: float, base: int, tree: Array, loops: Any, screened: bool
+    tetrahedra: Any, tolerance: float, base: int, tree: Array, loops: Any, most: float, screened: bool
 ) -> tuple[Array, Array, Array, Array]:
     """The fields of `Loops`, for the tiles that pass the spine test, or for all unless `screened`."""
     nodes, sizes = np.empty(len(loops), np.int64), np.empty(len(loops), np.int32)
     starts = np.empty(len(loops), np.int64)
     count = total = 0
+    bk: Any = Doubles(tolerance)
     for tile in loops:
         m = enclosure((tile.m[0], tile.m[1], tile.m[2], tile.m[3]), tile.drift)
-        if not (screened and _is_useless(Doubles(tolerance), tetrahedra[base], m)):
-            nodes[count], starts[count], node = tile.node, total, np.int64(tile.node)
+        if not (screened and (bk.certainly_less(most, stretch(m)[0]) or _is_useless(bk, tetrahedra[base], m))):
+            nodes[count], starts[count], node = tile.node, total, index(tile.node)
             while node:
-                node, total = np.int64(tree[node]) >> 2, total + 1
+                node, total = index(tree[node]) >> 2, total + 1
             sizes[count] = total - starts[count]
             count += 1
     faces, bases = np.empty(total, np.uint8), np.empty(count, np.int32)
     for i in range(count):
         node, bases[i] = nodes[i], base
         for k in range(starts[i] + sizes[i] - 1, starts[i] - 1, -1):
-            faces[k], node = tree[node] & 3, np.int64(tree[node]) >> 2
+            faces[k], node = tree[node] & 3, index(tree[node]) >> 2
     return faces, starts[:count].copy(), sizes[:count].copy(), bases
 
 
@@ -62,7 +63,7 @@ def _measure(
     tetrahedra: Any, tolerance: float, faces: Array, starts: Array, sizes: Array, bases: Array, low: Array, high: Array
 ) -> None:
     for i in range(len(starts)):
-        m, drift = along(tetrahedra, np.int64(bases[i]), faces[starts[i] : starts[i] + sizes[i]])
+        m, drift = along(tetrahedra, index(bases[i]), faces[starts[i] : starts[i] + sizes[i]])
         balls = enclosure(m, drift)
         if _is_useless(Doubles(tolerance), tetrahedra[bases[i]], balls):
             low[i] = high[i] = math.inf
@@ -78,14 +79,15 @@ def measure(tables: Tables, loops: Loops) -> tuple[Array, Array]:
     return low, high
 
 
-def screen(geometry: Geometry, base: int, tiles: Sequence[Tile]) -> Loops:
+def screen(geometry: Geometry, base: int, tiles: Sequence[Tile], most: float) -> Loops:
     tables = geometry.tables
     if isinstance(tiles, PackedTiles) and tiles.base == base:
         # Matrices from another backend prove nothing here, so then the paths are multiplied out again.
         ours = tiles.backend == geometry.bk
-        loops = Loops(*_paths(tables.tetrahedra, tables.tolerance, base, tiles.tree, tiles.loops, ours))
+        loops = Loops(*_paths(tables.tetrahedra, tables.tolerance, base, tiles.tree, tiles.loops, most, ours))
         if ours:
             return loops
     else:
         loops = Loops.of(Element.of(base, path) for t, path in tiles if t == base)
-    return loops.select(measure(tables, loops)[0] != np.inf)
+    low = measure(tables, loops)[0]
+    return loops.select(~((low > most) | (low == np.inf)))

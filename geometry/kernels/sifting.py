@@ -27,7 +27,7 @@ from ..shapes import Array
 from ..sieve import NEW, REPEAT, UNDECIDED
 from ..spinors import axis, bracket, columns, dot, eigenvalue, inverse, level, level_along, product, square
 from .balls import Ball, Doubles, lower, upper
-from .compiling import inner, kernel
+from .compiling import index, inner, kernel
 from .products import IDENTITY, Plain, along, enclosure, step
 from .tables import Tables, ball, core, face, four_balls, lid, vertex, vertices
 
@@ -106,13 +106,13 @@ def _look_up(bk: Any, tetrahedra: Any, heads: Array, passages: Any, first: int, 
 
 
 @inner
-def _file(bk: Any, heads: Array, passages: Any, index: int, t: int, view: Any, value: Any) -> None:
-    passage = passages[index]
+def _file(bk: Any, heads: Array, passages: Any, slot: int, t: int, view: Any, value: Any) -> None:
+    passage = passages[slot]
     for k, part in enumerate((view[0], view[1], view[2], view[3], value)):
         passage.discs[k, 0], passage.discs[k, 1] = part.mid, part.rad
     passage.low, passage.high = _span(bk, view)
     chain = _chain(heads, t, math.floor(passage.low))
-    passage.t, passage.next, heads[chain] = t, heads[chain], index
+    passage.t, passage.next, heads[chain] = t, heads[chain], slot
 
 
 @inner
@@ -236,19 +236,19 @@ def _sift(
     for i in range(len(starts)):
         if size + len(tiles) > len(passages):
             return i, size
-        base = np.int64(bases[i])
+        base = index(bases[i])
         plain, drift = along(tetrahedra, base, faces[starts[i] : starts[i] + sizes[i]])
         m = enclosure(plain, drift)
         value = eigenvalue(bk, m)
         line = axis(bk, m, value)
-        if _look_up(bk, tetrahedra, heads, passages, np.int64(-1), base, line, value) == REPEAT:
+        if _look_up(bk, tetrahedra, heads, passages, index(-1), base, line, value) == REPEAT:
             verdicts[i] = REPEAT
             continue
         seeds = _locate(bk, tetrahedra, base, line, value, tiles)
         verdict = UNDECIDED if seeds < 0 else REPEAT if seeds == 0 else NEW
         # One seed is on the route, so an earlier geodesic with this axis would have been filed there.
         for k in range(seeds):
-            seen = _look_up(bk, tetrahedra, heads, passages, np.int64(-1), tiles[k].t, _view(tiles[k], line), value)
+            seen = _look_up(bk, tetrahedra, heads, passages, index(-1), tiles[k].t, _view(tiles[k], line), value)
             if verdict != REPEAT and seen != NEW:
                 verdict = seen
         if verdict == NEW:

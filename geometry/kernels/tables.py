@@ -18,6 +18,8 @@ from .compiling import inner, kernel
 if TYPE_CHECKING:
     from ..manifold import Geometry
 
+BEVELS = 18
+
 # A last axis of length 2 holds a ball's centre and radius.
 RECORD = np.dtype(
     [
@@ -31,6 +33,10 @@ RECORD = np.dtype(
         # A wall's value at a tile M with relative error e is off by at most |M|^2 (e * weight + slack).
         ("wall_weight", np.float64),
         ("wall_slack", np.float64),
+        # More walls, which cut off the 18 edges between the eight. They spare up to half of the tiles.
+        ("bevels", np.float64, (4, BEVELS)),
+        ("bevel_weight", np.float64),
+        ("bevel_slack", np.float64),
         ("inradius", np.float64),
         ("spine_cosh", np.float64),
         ("truncated_cosh", np.float64),
@@ -86,36 +92,61 @@ def face(tetrahedron: Any, f: int) -> Any:
 
 
 @inner
-def _unit(v: int) -> Any:
-    return Ball((v == 0) + 0j, 0.0), Ball((v == 1) + 0j, 0.0), Ball((v == 2) + 0j, 0.0), Ball((v == 3) + 0j, 0.0)
+def _plus(combination: Any, f: int, weight: float) -> Any:
+    """The combination of faces with more of face f."""
+    a, b, c, d = combination
+    return a + weight * (f == 0), b + weight * (f == 1), c + weight * (f == 2), d + weight * (f == 3)
+
+
+@inner
+def _error_constants(record: Any, coefficients: Any, weight: float, slack: float) -> tuple[float, float]:
+    """The greater of these and a wall's own. They are infinite where its own are nan."""
+    own_weight = own_slack = 0.0
+    for v in range(4):
+        c, (x, y) = coefficients[v], vertex(record, v)
+        blur = x.rad + y.rad
+        size = math.sqrt(norm(x.mid) + norm(y.mid)) + blur
+        own_weight += (abs(c.mid.real) + c.rad) * size * size
+        own_slack += c.rad * size * size + 2 * (abs(c.mid.real) + c.rad) * size * blur
+    if not own_weight + own_slack < math.inf:
+        return math.inf, math.inf
+    return max(weight, own_weight * UP), max(slack, own_slack * 1.01)
 
 
 @kernel
 def _complete(tetrahedra: Any, gluing_radii: Array, planes: Array) -> None:
     """Fills in the walls and the error constants. planes[t] holds the cosines, height and truncations."""
     bk: Any = Doubles(0.0)
+    zero = Ball(0j, 0.0)
     for t in range(len(tetrahedra)):
-        record = tetrahedra[t]
+        record, cosines, height = tetrahedra[t], four_balls(planes[t], 0), ball(planes[t], 4)
         for f in range(4):
             size = error = 0.0
             for i in range(4):
                 size += norm(record.gluings[f, i])
                 error += gluing_radii[t, f, i] * gluing_radii[t, f, i]
             record.gluing_errors[f] = (math.sqrt(error) + 4 * U * math.sqrt(size)) * UP
+        bevels = 0
         for k in range(8):
-            combination = _unit(k) if k < 4 else four_balls(planes[t], 4 * k - 11)
-            coefficients: Any = wall(bk, four_balls(planes[t], 0), ball(planes[t], 4), combination)
-            weight = slack = 0.0
+            faces = _plus((zero, zero, zero, zero), k, 1.0) if k < 4 else four_balls(planes[t], 4 * k - 11)
+            plane: Any = wall(bk, cosines, height, faces)
+            record.wall_weight, record.wall_slack = _error_constants(
+                record, plane, record.wall_weight, record.wall_slack
+            )
+            length = 0.0
             for v in range(4):
-                c, (x, y) = coefficients[v], vertex(record, v)
-                record.walls[k, v], record.wall_radii[k, v] = c.mid.real, c.rad
-                blur = x.rad + y.rad
-                size = math.sqrt(norm(x.mid) + norm(y.mid)) + blur
-                weight += (abs(c.mid.real) + c.rad) * size * size
-                slack += c.rad * size * size + 2 * (abs(c.mid.real) + c.rad) * size * blur
-            # A nan has to survive, so that it decides nothing later.
-            record.wall_weight += weight * UP
-            record.wall_slack += slack * 1.01
+                record.walls[k, v], record.wall_radii[k, v] = plane[v].mid.real, plane[v].rad
+                for w in range(4):
+                    length -= (faces[v].mid * faces[w].mid * cosines[v ^ w].mid).real
+            # A positive combination of two walls is a wall, and the weight that bisects them is a free choice.
+            for f in range(min(k, 4)):
+                if f != k - 4:
+                    plane = wall(bk, cosines, height, _plus(faces, f, math.sqrt(abs(length))))
+                    constants = _error_constants(record, plane, record.bevel_weight, record.bevel_slack)
+                    record.bevel_weight, record.bevel_slack = constants
+                    for v in range(4):
+                        record.bevels[v, bevels] = plane[v].mid.real
+                    bevels += 1
         record.truncated_sinh = math.sqrt((record.truncated_cosh - 1) * (record.truncated_cosh + 1)) * UP
 
 

@@ -18,7 +18,7 @@ from ..shapes import Array
 from .balls import UP, U, norm
 from .compiling import inner, kernel
 from .products import IDENTITY, Plain, squared_norm, step
-from .tables import Tables
+from .tables import BEVELS, Tables
 
 QUEUED = np.dtype(
     [("m", np.complex128, 4), ("drift", np.float64), ("node", np.uint32), ("place", np.int32)], align=True
@@ -26,11 +26,12 @@ QUEUED = np.dtype(
 """A tile in the queue. Its `place` is 4 * tetrahedron + the face through which we came."""
 
 # The tree holds 4 * parent + face for each tile of the round. A row of the hash table holds a cell's three
-# coordinates, and then ROUNDS * tetrahedron + the last round that reached it, which is 0 in an empty row.
-ROUNDS = 1024
+# coordinates, each times TAG. The room below them holds the tetrahedron's two digits, and the last round that
+# reached the cell, which is 0 in an empty row.
+TAG = 64
 LARGEST_TREE = 2**30
-LARGEST_COORDINATE = 2.0**31 - 2
-LOAD = 0.72
+LARGEST_COORDINATE = 2.0**31 / TAG - 2
+LOAD = 0.75
 
 FIRST_BUDGET, LARGEST_BUDGET = 1024, 65536
 ROWS_BETWEEN_PAUSES = 2**21
@@ -43,27 +44,50 @@ def relative_error(drift: float) -> float:
 
 
 @inner
+def levels(tetrahedron: Any, m: Plain) -> tuple[float, float, float, float]:
+    """Of the tile's four vertices, at the base point."""
+    s = tetrahedron.vertices
+    return (
+        norm(m[0] * s[0, 0] + m[1] * s[1, 0]) + norm(m[2] * s[0, 0] + m[3] * s[1, 0]),
+        norm(m[0] * s[2, 0] + m[1] * s[3, 0]) + norm(m[2] * s[2, 0] + m[3] * s[3, 0]),
+        norm(m[0] * s[4, 0] + m[1] * s[5, 0]) + norm(m[2] * s[4, 0] + m[3] * s[5, 0]),
+        norm(m[0] * s[6, 0] + m[1] * s[7, 0]) + norm(m[2] * s[6, 0] + m[3] * s[7, 0]),
+    )
+
+
+@inner
 def wall_values(tetrahedron: Any, m: Plain, drift: float) -> tuple[float, float]:
     """The least of the eight walls' values at the base point, and a bound for the error of each."""
-    s, walls = tetrahedron.vertices, tetrahedron.walls
-    y0 = norm(m[0] * s[0, 0] + m[1] * s[1, 0]) + norm(m[2] * s[0, 0] + m[3] * s[1, 0])
-    y1 = norm(m[0] * s[2, 0] + m[1] * s[3, 0]) + norm(m[2] * s[2, 0] + m[3] * s[3, 0])
-    y2 = norm(m[0] * s[4, 0] + m[1] * s[5, 0]) + norm(m[2] * s[4, 0] + m[3] * s[5, 0])
-    y3 = norm(m[0] * s[6, 0] + m[1] * s[7, 0]) + norm(m[2] * s[6, 0] + m[3] * s[7, 0])
-    least = math.inf
+    (y0, y1, y2, y3), walls, least = levels(tetrahedron, m), tetrahedron.walls, math.inf
     for k in range(8):
         least = min(least, walls[k, 0] * y0 + walls[k, 1] * y1 + walls[k, 2] * y2 + walls[k, 3] * y3)
     return least, squared_norm(m) * (relative_error(drift) * tetrahedron.wall_weight + tetrahedron.wall_slack)
 
 
 @inner
+def bevel_values(tetrahedron: Any, m: Plain, drift: float) -> tuple[float, float]:
+    """The same for the bevels."""
+    (y0, y1, y2, y3), bevels, least = levels(tetrahedron, m), tetrahedron.bevels, math.inf
+    for k in range(BEVELS):
+        least = min(least, bevels[0, k] * y0 + bevels[1, k] * y1 + bevels[2, k] * y2 + bevels[3, k] * y3)
+    return least, squared_norm(m) * (relative_error(drift) * tetrahedron.bevel_weight + tetrahedron.bevel_slack)
+
+
+@inner
 def _out_of_reach(tetrahedron: Any, m: Plain, drift: float, cosh: float, sinh: float) -> bool:
-    reach = (tetrahedron.truncated_cosh * cosh + tetrahedron.truncated_sinh * sinh) * UP
+    half_norm = 0.5 * squared_norm(m)
+    # Keeping a tile is always safe, and no wall would part the ball from an origin within it.
+    if half_norm < cosh:
+        return False
     # Its origin is further away than the two radii together.
-    if 0.5 * squared_norm(m) * (1 - relative_error(drift)) > reach:
+    reach = (tetrahedron.truncated_cosh * cosh + tetrahedron.truncated_sinh * sinh) * UP
+    if half_norm * (1 - relative_error(drift)) > reach:
         return True
-    least, error = wall_values(tetrahedron, m, drift)
     # The whole ball is behind one of its walls.
+    least, error = wall_values(tetrahedron, m, drift)
+    if -least > (sinh + error) * UP:
+        return True
+    least, error = bevel_values(tetrahedron, m, drift)
     return -least > (sinh + error) * UP
 
 
@@ -76,18 +100,16 @@ def position(m: Plain, drift: float) -> tuple[float, float, float, float]:
 
 
 @inner
-def _home(table: Array, t: int, x: int, y: int, z: int) -> int:
-    mixed = x * 0x2545F4914F6CDD1D + y * 0x1B03738712FAD5C9 + z * 0x5851F42D4C957F2D + t * 0x14057B7EF767814F
+def _home(table: Array, x: int, y: int, z: int) -> int:
+    mixed = x * 0x2545F4914F6CDD1D + y * 0x1B03738712FAD5C9 + z * 0x5851F42D4C957F2D
     mixed = (mixed ^ (mixed >> 29)) * 0x369DEA0F31A53F85
-    return int(((mixed >> 32) & 0x7FFFFFFF) * len(table) >> 31)
+    return ((mixed >> 32) & 0x7FFFFFFF) * len(table) >> 31
 
 
 @inner
-def _row(table: Array, row: int, t: int, x: int, y: int, z: int) -> int:
-    """The row that holds this cell, or the empty one where it belongs."""
-    while table[row, 3] and not (
-        table[row, 0] == x and table[row, 1] == y and table[row, 2] == z and table[row, 3] // ROUNDS == t
-    ):
+def _row(table: Array, row: int, x: int, y: int, z: int) -> int:
+    """The row that holds this cell, or the empty one where it belongs. z comes without a round."""
+    while table[row, 2] % TAG and not (table[row, 0] == x and table[row, 1] == y and table[row, 2] & -TAG == z):
         row = row + 1 if row + 1 < len(table) else 0
     return row
 
@@ -95,11 +117,10 @@ def _row(table: Array, row: int, t: int, x: int, y: int, z: int) -> int:
 @kernel
 def _copy_rows(rows: Array, table: Array) -> None:
     for i in range(len(rows)):
-        if rows[i, 3]:
-            t, x, y, z = rows[i, 3] // ROUNDS, int(rows[i, 0]), int(rows[i, 1]), int(rows[i, 2])
-            row = _row(table, _home(table, t, x, y, z), t, x, y, z)
-            for k in range(4):
-                table[row, k] = rows[i, k]
+        if rows[i, 2] % TAG:
+            x, y, z = rows[i, 0], rows[i, 1], rows[i, 2] & -TAG
+            row = _row(table, _home(table, x, y, z), x, y, z)
+            table[row, 0], table[row, 1], table[row, 2] = x, y, rows[i, 2]
 
 
 @inner
@@ -131,10 +152,10 @@ def _expand(
     head, tail, nodes = cursor
     found = found_loops = rejected = 0
     if nodes == 0:
-        row = _row(table, _home(table, base, 0, 0, 0), base, 0, 0, 0)
-        if not table[row, 3]:
+        row = _row(table, _home(table, base // TAG, base % TAG, 0), base // TAG, base % TAG, 0)
+        if not table[row, 2]:
             fresh[0, 0], fresh[0, 1], found = 0, base, 1
-        table[row, 3] = ROUNDS * base + round_
+        table[row, 0], table[row, 1], table[row, 2] = base // TAG, base % TAG, round_
         _enqueue(queue[0], IDENTITY, 0.0, 0, 4 * base)
         tail = nodes = 1
     # Tiles are first gathered and then looked up, so that the table's cache misses overlap.
@@ -156,32 +177,31 @@ def _expand(
                 scale = 1 / (CELL * tetrahedra[s].inradius)
                 if not (error * scale < 0.99 * SLOP and squared_norm(m) * 0.5 * scale < LARGEST_COORDINATE):
                     return (head, tail, nodes), found, found_loops, rejected, False
-                gathered[count, 0] = math.floor(x * scale + OFFSET)
-                gathered[count, 1] = math.floor(y * scale + OFFSET)
-                gathered[count, 2] = math.floor(z * scale + OFFSET)
-                gathered[count, 3] = _home(table, s, gathered[count, 0], gathered[count, 1], gathered[count, 2])
+                gathered[count, 0] = math.floor(x * scale + OFFSET) * TAG + s // TAG
+                gathered[count, 1] = math.floor(y * scale + OFFSET) * TAG + s % TAG
+                gathered[count, 2] = math.floor(z * scale + OFFSET) * TAG
+                gathered[count, 3] = _home(table, gathered[count, 0], gathered[count, 1], gathered[count, 2])
                 gathered[count, 4] = 4 * tile.node + f
                 _enqueue(queue[tail + count], m, drift, 0, 4 * s + tetrahedra[t].entries[f])
                 count += 1
         budget, head, first = budget - 64, min(tail, head + 64), tail
         for i in range(count):
-            queue[first + i].node = table[gathered[i, 3], 3]
+            queue[first + i].node = table[gathered[i, 3], 2]
         for i in range(count):
             tile = queue[first + i]
             s = tile.place >> 2
-            row = _row(table, gathered[i, 3], s, gathered[i, 0], gathered[i, 1], gathered[i, 2])
+            row = _row(table, gathered[i, 3], gathered[i, 0], gathered[i, 1], gathered[i, 2])
             # Two lifts in one cell are equal, and this one has been queued already.
-            if table[row, 3] == ROUNDS * s + round_:
+            if table[row, 2] % TAG == round_:
                 continue
             tile.node, tree[nodes] = nodes, gathered[i, 4]
-            if not table[row, 3]:
-                table[row, 0], table[row, 1], table[row, 2] = gathered[i, 0], gathered[i, 1], gathered[i, 2]
+            if not table[row, 2] % TAG:
                 fresh[found, 0], fresh[found, 1] = nodes, s
                 found += 1
                 if s == base:
                     loops[found_loops] = tile
                     found_loops += 1
-            table[row, 3] = ROUNDS * s + round_
+            table[row, 0], table[row, 1], table[row, 2] = gathered[i, 0], gathered[i, 1], gathered[i, 2] + round_
             queue[tail] = tile
             tail, nodes = tail + 1, nodes + 1
     return (head, tail, nodes), found, found_loops, rejected, True
@@ -217,17 +237,34 @@ class PackedTiles(Sequence[Tile]):
         return f"<{len(self)} tiles>"
 
 
-def _with_room(array: Array, start: int, stop: int, room: int) -> Array:
-    """A new array that begins with array[start:stop]."""
-    larger = np.empty(stop - start + room, array.dtype)
-    larger[: stop - start].view(np.uint8)[:] = array[start:stop].view(np.uint8)
+def _budget(nodes: int) -> int:
+    return min(max(FIRST_BUDGET, nodes), LARGEST_BUDGET)
+
+
+def _room(nodes: int) -> int:
+    """More than the tiles that the next call can add. It works in groups of 64, and the root has 4 children."""
+    return 3 * (_budget(nodes) + 64) + 3
+
+
+def _with_room(tree: Array, size: int, room: int) -> Array:
+    larger = np.empty(size + room, tree.dtype)
+    larger[:size] = tree[:size]
     return larger
+
+
+def _shifted(queue: Array, head: int, tail: int, room: int, expected: int) -> Array:
+    """The waiting tiles at the front of a queue with room. Pages that are never written to cost no memory."""
+    size = tail - head
+    target = queue if size + 2 * room <= len(queue) else np.empty(max(2 * (size + room), expected // 3), QUEUED)
+    source, destination = queue[head:tail].view(np.uint8), target[:size].view(np.uint8)
+    memoryview(destination)[:] = memoryview(source)
+    return target
 
 
 class Tiler:
     def __init__(self, tables: Tables, backend: Backend, base: int) -> None:
         self.tables, self.backend, self.base = tables, backend, base
-        self.table = np.zeros((0, 4), np.int32)
+        self.table = np.zeros((0, 3), np.int32)
         self.size = self.round = 0
         self.cosh = math.inf
         self.gave_up = False
@@ -235,7 +272,7 @@ class Tiler:
     def _make_room(self, tiles: float) -> Iterator[tuple[Sequence[Tile], bool]]:
         if tiles > LARGEST_TREE:
             raise LimitReached(f"one base point needs more than {LARGEST_TREE:,} tiles")
-        old, self.table = self.table, np.zeros((int(tiles / LOAD) + 1, 4), np.int32)
+        old, self.table = self.table, np.zeros((int(tiles / LOAD) + 1, 3), np.int32)
         for start in range(0, len(old), ROWS_BETWEEN_PAUSES):
             if start:
                 yield (), False
@@ -243,25 +280,26 @@ class Tiler:
 
     def grow(self, cosh: float, sinh: float, tally: Tally) -> Iterator[tuple[Sequence[Tile], bool]]:
         """As `PointTiling.grow`, but it may stop before the last batch, with `gave_up` set."""
-        expected = 1.1 * self.size * (cosh / self.cosh) ** 2
+        if len(self.tables.tetrahedra) > TAG * TAG or self.round + 1 == TAG:
+            self.gave_up = True
+            return
+        expected = int(1.04 * self.size * (cosh / self.cosh) ** 2)
         self.round, self.cosh = self.round + 1, cosh
-        tree, queue = np.empty(int(expected), np.uint32), np.empty(0, QUEUED)
+        tree, queue = np.empty(expected + _room(expected), np.uint32), np.empty(0, QUEUED)
         head = tail = nodes = 0
         while True:
-            budget = min(max(FIRST_BUDGET, nodes), LARGEST_BUDGET)
-            room = 3 * (budget + 64) + 2
-            if max(self.size, expected) + room > LOAD * len(self.table):
-                yield from self._make_room(
-                    max(1.5 * self.size, expected) + 3 * LARGEST_BUDGET * (expected > 1e5) + room + 200
-                )
+            room = _room(nodes)
+            if max(self.size + room, expected) > LOAD * len(self.table):
+                planned = expected if self.size < expected else 3 * self.size // 2
+                yield from self._make_room(planned + 2 * _room(planned))
             if nodes + room > len(tree):
-                tree = _with_room(tree, 0, nodes, nodes // 2 + room)
-            if tail + room > len(queue):
-                queue, head, tail = _with_room(queue, head, tail, (tail - head) // 2 + room), 0, tail - head
+                tree = _with_room(tree, nodes, nodes // 2 + room)
+            if tail + room > len(queue) or head > max(tail // 4, LARGEST_BUDGET):
+                queue, head, tail = _shifted(queue, head, tail, room, expected), 0, tail - head
             fresh, loops = np.empty((room, 2), np.int32), np.empty(room, QUEUED)
             (head, tail, nodes), found, found_loops, rejected, decided = _expand(
                 *(self.tables.tetrahedra, self.base, cosh, sinh, self.round, self.table, tree, queue),
-                *((head, tail, nodes), budget, fresh, loops),
+                *((head, tail, nodes), _budget(nodes), fresh, loops),
             )
             self.size += found
             self.gave_up, finished = not decided, decided and head == tail
@@ -271,4 +309,5 @@ class Tiler:
                 return
 
     def cells(self) -> set[Cell]:
-        return {(tag // ROUNDS, x, y, z) for x, y, z, tag in self.table[self.table[:, 3] != 0].tolist()}
+        rows = self.table[self.table[:, 2] % TAG != 0].tolist()
+        return {(x % TAG * TAG + y % TAG, x // TAG, y // TAG, z // TAG) for x, y, z in rows}
