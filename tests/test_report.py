@@ -112,9 +112,7 @@ def test_rows_that_make_no_sense_are_refused(reported, other, message):
         reported([row("a", "0.5", "0.6")], [other])
 
 
-@given(
-    st.lists(st.tuples(st.integers(0, 9), st.integers(0, 3), st.integers(0, 3), st.booleans()), min_size=1)
-)
+@given(st.lists(st.tuples(st.integers(0, 9), st.integers(0, 3), st.integers(0, 3), st.booleans()), min_size=1))
 def test_whatever_the_true_values_the_least_is_a_candidate(draws):
     outcomes = [
         Outcome(str(n), 2, Status.lower_bound, None, Decimal(x - below), INFINITY)

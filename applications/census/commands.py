@@ -17,9 +17,7 @@ if TYPE_CHECKING:
     from .running import Census
 
 FAILURES_SHOWN = 10
-SOURCES = (
-    "A SnapPy census such as 'OrientableCuspedCensus[:1000]', a file of names, a folder, or - for stdin."
-)
+SOURCES = "A SnapPy census such as 'OrientableCuspedCensus[:1000]', a file of names, a folder, or - for stdin."
 
 
 @with_options

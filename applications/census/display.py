@@ -42,7 +42,7 @@ class _Rate(ProgressColumn):
 def progress_bar(console: Console) -> Progress:
     """Its task needs the field `failed`."""
     return Progress(
-        BarColumn(),
+        BarColumn(bar_width=15),
         MofNCompleteColumn(),
         _Rate(),
         TimeRemainingColumn(),

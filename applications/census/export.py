@@ -40,9 +40,7 @@ def write_histogram(findings: Findings, path: Path) -> None:
     figure = Figure(figsize=(7, 4), layout="constrained")
     formats = figure.canvas.get_supported_filetypes()
     if path.suffix[1:].lower() not in formats:
-        raise BadInput(
-            f"the name of the histogram must end in .png, .svg, .pdf or the like, not {path.name!r}"
-        )
+        raise BadInput(f"the name of the histogram must end in .png, .svg, .pdf or the like, not {path.name!r}")
     axes = figure.subplots()
     axes.hist(values, bins=min(MOST_BINS, 1 + int(2 * len(values) ** 0.5)), range=(0, max(values)))
     left_out = len(findings.outcomes) - len(values)

@@ -39,9 +39,7 @@ def least(outcomes: Sequence[Outcome]) -> Least:
         return Least(Verdict.nothing, [], failed)
     if any(outcome.status in (Status.unverified, Status.unverified_bound) for outcome in decided):
         smallest = min((outcome.value for outcome in decided if outcome.value is not None), default=INFINITY)
-        return Least(
-            Verdict.unverified, [outcome for outcome in decided if outcome.value == smallest], failed
-        )
+        return Least(Verdict.unverified, [outcome for outcome in decided if outcome.value == smallest], failed)
     ceiling = min(outcome.upper for outcome in decided)
     if ceiling == INFINITY:
         return Least(Verdict.bounded, [min(decided, key=lambda outcome: outcome.lower)], failed)

@@ -75,9 +75,7 @@ def _read(path: Path, findings: Findings) -> dict[str, tuple[str, Outcome]]:
         except (KeyError, TypeError, ValueError, ArithmeticError) as error:
             raise BadInput(f"{path}, line {number} is damaged: delete it, and resume the run") from error
         if findings.quantity not in ("", quantity):
-            raise BadInput(
-                f"{path}, line {number}: a {quantity} cannot be compared with a {findings.quantity}"
-            )
+            raise BadInput(f"{path}, line {number}: a {quantity} cannot be compared with a {findings.quantity}")
         findings.quantity = quantity
     return latest
 

@@ -81,9 +81,7 @@ class Census:
     def _computed(self) -> Generator[Row, None, None]:
         options = self.plan.job.options
         # Without a time limit, one manifold that hangs would cost the whole run.
-        job = replace(
-            self.plan.job, options=replace(options, jobs=1, timeout=options.timeout or DEFAULT_TIMEOUT)
-        )
+        job = replace(self.plan.job, options=replace(options, jobs=1, timeout=options.timeout or DEFAULT_TIMEOUT))
         if self.plan.scheduler is None:
             with closing(Pool(job, options.jobs)) as pool:
                 yield from pool.rows(self.todo)
