@@ -28,8 +28,8 @@ def rounds(max_len: Fraction | None) -> Iterator[float]:
         return itertools.chain([0.6, 1.2, 1.8], itertools.count(2.3, 0.5))
     last = float(max_len) + OVERSHOOT
     early = [length for length in (0.6, 1.2, 1.8) if length < last - 0.5]
-    whole_steps = itertools.count(2.3 + (last - 2.3) % 1) if last > 2.3 else ()
-    return itertools.chain(early, itertools.takewhile(lambda length: length < last - 0.5, whole_steps), [last])
+    strides = itertools.count(2.3 + (last - 2.3) % 1.5, 1.5)
+    return itertools.chain(early, itertools.takewhile(lambda length: length < last - 0.5, strides), [last])
 
 
 def _side_by_side(streams: Iterable[Iterator[Tiles]], jobs: int) -> Iterator[Tiles]:

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 from numba import types
 from numba.extending import overload, overload_attribute, overload_method
 
-from .compiling import OPTIONS, inner
+from .compiling import OPTIONS, inlined, inner
 
 U = 2.0**-53
 UP = 1 + 2.0**-40
@@ -35,7 +35,7 @@ class Doubles(NamedTuple):
     tolerance: float
 
 
-@inner
+@inlined
 def norm(z: complex) -> float:
     return z.real * z.real + z.imag * z.imag
 

@@ -36,6 +36,12 @@ def inner(function: F) -> F:
     return function
 
 
+def inlined(function: F) -> F:
+    """The same, for the hottest loop, where a call would cost as much as the work."""
+    register_jitable(forceinline=True, _nrt=False, **OPTIONS)(function)
+    return function
+
+
 def kernel(function: F) -> F:
     """A function that Python may call."""
     function.__qualname__ += f"_{_DIGEST}"

@@ -10,7 +10,7 @@ import math
 from typing import Any, TypeAlias
 
 from .balls import UP, Ball, norm
-from .compiling import index, inner
+from .compiling import index, inlined, inner
 
 Plain: TypeAlias = tuple[complex, complex, complex, complex]
 
@@ -18,12 +18,12 @@ IDENTITY = (1 + 0j, 0j, 0j, 1 + 0j)
 GREATEST_DRIFT = 2.0**-10
 
 
-@inner
+@inlined
 def squared_norm(m: Plain) -> float:
     return norm(m[0]) + norm(m[1]) + norm(m[2]) + norm(m[3])
 
 
-@inner
+@inlined
 def step(m: Plain, drift: float, tetrahedron: Any, f: int) -> tuple[Plain, float]:
     """Across face f. The drift becomes infinite where it would be too large for the bounds that use it."""
     a, b, c, d = m

@@ -16,7 +16,7 @@ from ..centres import Tile
 from ..point_tiling import CELL, OFFSET, SLOP, Cell
 from ..shapes import Array
 from .balls import UP, U, norm
-from .compiling import inner, kernel
+from .compiling import inlined, kernel
 from .products import IDENTITY, Plain, squared_norm, step
 from .tables import BEVELS, Tables
 
@@ -37,13 +37,13 @@ FIRST_BUDGET, LARGEST_BUDGET = 1024, 65536
 ROWS_BETWEEN_PAUSES = 2**21
 
 
-@inner
+@inlined
 def relative_error(drift: float) -> float:
     """Of a squared norm |M s|^2, in units of |M|^2 |s|^2, with all the rounding of its use."""
     return 2.01 * drift + 64 * U
 
 
-@inner
+@inlined
 def levels(tetrahedron: Any, m: Plain) -> tuple[float, float, float, float]:
     """Of the tile's four vertices, at the base point."""
     s = tetrahedron.vertices
@@ -55,25 +55,37 @@ def levels(tetrahedron: Any, m: Plain) -> tuple[float, float, float, float]:
     )
 
 
-@inner
+@inlined
+def wall_error(tetrahedron: Any, m: Plain, drift: float) -> float:
+    return squared_norm(m) * (relative_error(drift) * tetrahedron.wall_weight + tetrahedron.wall_slack)
+
+
+@inlined
+def _wall_value(walls: Array, k: int, y: tuple[float, float, float, float]) -> float:
+    return float(walls[k, 0] * y[0] + walls[k, 1] * y[1] + (walls[k, 2] * y[2] + walls[k, 3] * y[3]))
+
+
+@inlined
 def wall_values(tetrahedron: Any, m: Plain, drift: float) -> tuple[float, float]:
     """The least of the eight walls' values at the base point, and a bound for the error of each."""
-    (y0, y1, y2, y3), walls, least = levels(tetrahedron, m), tetrahedron.walls, math.inf
+    y, least = levels(tetrahedron, m), math.inf
     for k in range(8):
-        least = min(least, walls[k, 0] * y0 + walls[k, 1] * y1 + walls[k, 2] * y2 + walls[k, 3] * y3)
-    return least, squared_norm(m) * (relative_error(drift) * tetrahedron.wall_weight + tetrahedron.wall_slack)
+        value = _wall_value(tetrahedron.walls, k, y)
+        least = value if value < least else least
+    return least, wall_error(tetrahedron, m, drift)
 
 
-@inner
+@inlined
 def bevel_values(tetrahedron: Any, m: Plain, drift: float) -> tuple[float, float]:
     """The same for the bevels."""
     (y0, y1, y2, y3), bevels, least = levels(tetrahedron, m), tetrahedron.bevels, math.inf
     for k in range(BEVELS):
-        least = min(least, bevels[0, k] * y0 + bevels[1, k] * y1 + bevels[2, k] * y2 + bevels[3, k] * y3)
+        value = bevels[0, k] * y0 + bevels[1, k] * y1 + (bevels[2, k] * y2 + bevels[3, k] * y3)
+        least = value if value < least else least
     return least, squared_norm(m) * (relative_error(drift) * tetrahedron.bevel_weight + tetrahedron.bevel_slack)
 
 
-@inner
+@inlined
 def _out_of_reach(tetrahedron: Any, m: Plain, drift: float, cosh: float, sinh: float) -> bool:
     half_norm = 0.5 * squared_norm(m)
     # Keeping a tile is always safe, and no wall would part the ball from an origin within it.
@@ -91,7 +103,7 @@ def _out_of_reach(tetrahedron: Any, m: Plain, drift: float, cosh: float, sinh: f
     return -least > (sinh + error) * UP
 
 
-@inner
+@inlined
 def position(m: Plain, drift: float) -> tuple[float, float, float, float]:
     """The space coordinates of the tile's origin, and a bound for the error of each."""
     across = m[0] * m[2].conjugate() + m[1] * m[3].conjugate()
@@ -99,14 +111,14 @@ def position(m: Plain, drift: float) -> tuple[float, float, float, float]:
     return across.real, across.imag, up, squared_norm(m) * relative_error(drift)
 
 
-@inner
+@inlined
 def _home(table: Array, x: int, y: int, z: int) -> int:
     mixed = x * 0x2545F4914F6CDD1D + y * 0x1B03738712FAD5C9 + z * 0x5851F42D4C957F2D
     mixed = (mixed ^ (mixed >> 29)) * 0x369DEA0F31A53F85
     return ((mixed >> 32) & 0x7FFFFFFF) * len(table) >> 31
 
 
-@inner
+@inlined
 def _row(table: Array, row: int, x: int, y: int, z: int) -> int:
     """The row that holds this cell, or the empty one where it belongs. z comes without a round."""
     while table[row, 2] % TAG and not (table[row, 0] == x and table[row, 1] == y and table[row, 2] & -TAG == z):
@@ -123,7 +135,7 @@ def _copy_rows(rows: Array, table: Array) -> None:
             table[row, 0], table[row, 1], table[row, 2] = x, y, rows[i, 2]
 
 
-@inner
+@inlined
 def _enqueue(tile: Any, m: Plain, drift: float, node: int, place: int) -> None:
     tile.m[0], tile.m[1], tile.m[2], tile.m[3] = m
     tile.drift, tile.node, tile.place = drift, node, place
@@ -165,8 +177,11 @@ def _expand(
         for i in range(head, min(tail, head + 64)):
             tile = queue[i]
             t, parent = tile.place >> 2, (tile.m[0], tile.m[1], tile.m[2], tile.m[3])
+            seen_from_base = levels(tetrahedra[t], parent)
+            far = (sinh + wall_error(tetrahedra[t], parent, tile.drift)) * UP
             for f in range(4):
-                if f == tile.place & 3 and tile.node:
+                # A path within the ball cannot cross a face whose plane is beyond the ball.
+                if (f == tile.place & 3 and tile.node) or _wall_value(tetrahedra[t].walls, f, seen_from_base) > far:
                     continue
                 m, drift = step(parent, tile.drift, tetrahedra[t], f)
                 s = tetrahedra[t].neighbours[f]
