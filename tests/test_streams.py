@@ -1,0 +1,74 @@
+"""Back-pressure, disposal and interleaving."""
+
+import itertools
+
+import lenspec
+import pytest
+import reactivex
+from lenspec import operators
+from lenspec.streams import Event, Tally, Worker, generate, interleave, iterate, stage
+from reactivex import operators as ops
+from reactivex.subject import Subject
+
+
+class Numbering(Worker):
+    count = 0
+
+    def consume(self, event):
+        self.count += 1
+        yield self.count, event
+
+
+def test_a_source_works_only_on_demand():
+    counter = itertools.count()
+    stream = iterate(generate(lambda: counter).pipe(stage(Numbering), ops.map(lambda pair: pair[1]), stage(Numbering)))
+    assert list(itertools.islice(stream, 3)) == [(1, 0), (2, 1), (3, 2)]
+    assert next(counter) == 3
+
+
+def test_each_subscription_has_its_own_state():
+    source = generate(lambda: "ab").pipe(stage(Numbering))
+    assert list(zip(iterate(source), iterate(source), strict=True)) == [((1, "a"),) * 2, ((2, "b"),) * 2]
+
+
+def test_a_hot_source_loses_nothing():
+    subject, seen = Subject(), []
+    subject.pipe(stage(Numbering)).subscribe(seen.append, on_completed=lambda: seen.append("end"))
+    subject.on_next("a")
+    subject.on_next("b")
+    subject.on_completed()
+    assert seen == [(1, "a"), (2, "b"), "end"]
+
+
+def test_an_error_comes_after_the_events_before_it():
+    stream = iterate(reactivex.concat(reactivex.of("a"), reactivex.throw(KeyError())).pipe(stage(Numbering)))
+    assert next(stream) == (1, "a")
+    with pytest.raises(KeyError):
+        next(stream)
+
+
+def test_interleave_asks_the_lowest_watermark():
+    counters = itertools.count(1, 1), itertools.count(10, 10)
+    merged = interleave(*(generate(lambda counter=counter: map(Event, counter)) for counter in counters))
+    watermarks = [event.watermark for event in itertools.islice(iterate(merged), 110)]
+    assert watermarks == sorted(watermarks) and watermarks[-1] == 100
+    assert [next(counter) for counter in counters] == [101, 110]
+
+
+def test_a_completed_source_caps_the_watermark():
+    merged = interleave(reactivex.of(Event(2)), reactivex.of(Event(1), Event(5), Event(9)))
+    assert max(event.watermark for event in iterate(merged)) == 2
+
+
+def test_take_ends_the_work():
+    tally, seen = Tally(), []
+    operators.base_points(lenspec.load("m004")).pipe(
+        operators.tile(tally=tally),
+        operators.pre_length(),
+        operators.inject_core_curves(),
+        operators.filter_and_sort(),
+        operators.each_geodesic(),
+        ops.take(3),
+    ).subscribe(seen.append)
+    assert [round(float(g.length), 3) for g in seen] == [1.087, 1.087, 1.663]
+    assert 0 < tally.elements < 5000
