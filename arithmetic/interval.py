@@ -17,7 +17,7 @@ def round_down(x: Fraction) -> float:
 
 def round_up(x: Fraction) -> float:
     """The least double that is at least x."""
-    return -round_down(-x)
+    return 0.0 - round_down(-x)
 
 
 def _decimal(x: Fraction, places: int, rounding: Callable[[Fraction], int]) -> str:

@@ -19,9 +19,8 @@ from statistics import geometric_mean, mean, median
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-import snappy
-
 import lenspec
+import snappy
 
 HERE = Path(__file__).parent
 WEEKS = "m003(-3,1)"

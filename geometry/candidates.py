@@ -29,6 +29,8 @@ def length_reached(geometry: Geometry, base: int, radius: float) -> float:
     bk = geometry.bk
     sinh = bk.sinh(bk.real(max(radius, 0.0)))
     ratio = bk.sqrt(1 + sinh * sinh) / geometry.tetrahedra[base].spine_cosh
+    if not bk.upper(ratio) < bk.lower(ratio) * (1 + 2e-8):
+        raise InsufficientPrecision("a tiling's radius is blurred")
     return max(0.0, bk.lower(length_of_excess(bk, ratio - 1)))
 
 

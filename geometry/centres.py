@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
+from ..arithmetic.errors import BadInput
 from .words import Element, Path
 
 if TYPE_CHECKING:
@@ -18,6 +19,10 @@ class Point:
     manifold: HyperbolicManifold = field(repr=False)
     base: int
 
+    def __post_init__(self) -> None:
+        if self.base not in range(len(self.manifold.triangulation)):
+            raise BadInput(f"there is no tetrahedron {self.base!r}")
+
 
 @dataclass(frozen=True, slots=True)
 class Horoball:
@@ -25,6 +30,10 @@ class Horoball:
 
     manifold: HyperbolicManifold = field(repr=False)
     cusp: int
+
+    def __post_init__(self) -> None:
+        if self.cusp not in range(len(self.manifold.tori)) or self.cusp in self.manifold.filled_cusps:
+            raise BadInput(f"there is no complete cusp {self.cusp!r}")
 
     @property
     def base(self) -> int:
@@ -39,9 +48,13 @@ class Line:
     element: Element
     core_curve: int | None = None
 
+    def __post_init__(self) -> None:
+        if self.core_curve is not None and self.core_curve not in self.manifold.filled_cusps:
+            raise BadInput(f"there is no filled cusp {self.core_curve!r}")
+
     @property
     def base(self) -> int:
-        return self.element.base
+        return self.element.base if self.core_curve is None else self.manifold.tori[self.core_curve].root[0]
 
 
 Centre: TypeAlias = Point | Horoball | Line

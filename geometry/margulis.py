@@ -1,8 +1,8 @@
 """Growing the thin parts until they collide.
 
-Let the tilings about two parts cover the radii r and r'. If two of their lifts are nearer than r + r', one
-tile sees both. So below the epsilon that every part's radius reaches, all collisions are known. And any two
-lifts at all give an upper bound.
+Let the tilings about two parts cover the radii r and r', positive for a line. If two of their lifts are
+nearer than r + r', one tile sees both. So below the epsilon that every part's radius reaches,
+all collisions are known. And any two lifts at all give an upper bound.
 """
 
 from __future__ import annotations
@@ -23,7 +23,7 @@ from .lengths import complex_length, core_element, enclosed, excess, length_of_e
 from .lifts import Lifts
 from .manifold import Geometry, HyperbolicManifold
 from .results import Collision, ThinPart
-from .thin_parts import Cusp, Part, Tube, contact
+from .thin_parts import HORIZON, Cusp, Part, Tube, contact
 from .thin_tiling import Views
 from .words import Element, spell
 
@@ -170,7 +170,7 @@ class ThinParts:
                 continue
             del numbers.gaps[pair]
             (one, other), distance = (numbers.parts[i] for i in pair), numbers.distance(pair)
-            if self.upper < math.inf:
+            if self.upper < HORIZON:
                 x = excess(bk, bk.real(self.upper))
                 # They are still apart at an epsilon that is too large already.
                 if bk.certainly_less(one.radius(x) + other.radius(x), distance):
@@ -206,7 +206,7 @@ class ThinParts:
             excesses = list(numbers.contacts.values())
             if self.stopper is not None:
                 ends.append((self.stopper, self.stopper))
-                excesses.append(excess(bk, bk.real(self.stopper)))
+                excesses.append(excess(bk, bk.real(min(self.stopper, HORIZON))))
             lower, upper = map(min, zip(*ends, strict=True))
             touching = tuple(c for c in collisions if c.epsilon.lower <= upper)
             x, parts = reduce(bk.min, excesses), []

@@ -37,7 +37,7 @@ SINH_THIN_SQUARED = 2 * THIN**2
 
 FACE_PER_EDGE = 0.866
 """Less than sqrt(3)/2. The separation of a line or a horoball from an ideal triangle is at least that times
-its separation from the nearest side, since each point of the triangle is within acosh(2/sqrt(3)) of a side."""
+its separation from the nearest side (docs/margulis.md)."""
 
 
 def wall(bk: Backend, cosines: Four, height: Number, faces: Four) -> Four:
@@ -116,10 +116,10 @@ def clear_of_edge(bk: Backend, line: Matrix, s: Spinor, t: Spinor) -> bool:
 def beyond_wall(bk: Backend, plane: Four, head_levels: Four, tail_levels: Four) -> Number:
     """sinh^2 of the distance from a line to a wall's positive side, or 0 if the line may reach that side.
 
-    The levels are the squared brackets of the line's ends with the vertices.
+    For a horoball it is exp(2 * distance). The levels are the squared brackets of the line's ends with the vertices.
     """
     head, tail = dot(plane, head_levels), dot(plane, tail_levels)
-    return head * tail if bk.certainly_less(head, 0) and bk.certainly_less(tail, 0) else head * 0
+    return head * tail * 4 if bk.certainly_less(head, 0) and bk.certainly_less(tail, 0) else head * 0
 
 
 def _cosh_squared(line: Matrix, position: Number, core: Matrix) -> Number:

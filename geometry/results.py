@@ -48,7 +48,10 @@ class Collision:
     distance: Interval
     """Between the geodesics. A cusp counts as its neighbourhood whose shortest translation is 1."""
     words: tuple[str, str]
-    """Two elements that do not commute, and both move the point of contact by at most `epsilon`."""
+    """Two elements that do not commute, and both move the point of contact by at most `epsilon`.
+
+    Among powers or lifts that tie to 15 digits, the choice is not certified. `epsilon` does not depend on it.
+    """
     elements: tuple[Element, Element] = field(repr=False)
 
 

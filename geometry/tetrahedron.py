@@ -81,8 +81,8 @@ class Tetrahedron:
         )
         self._levels = levels = [level(vertex) for vertex in self.vertices]
 
-        def cosh_distance(v: int, w: int, y: Number) -> float:
-            return bk.upper((levels[v] / y + levels[w] * y / self.spans[v ^ w]) * 0.5)
+        def cosh_distance(v: int, w: int, y: Number) -> Number:
+            return (levels[v] / y + levels[w] * y / self.spans[v ^ w]) * 0.5
 
         # Pushing the spine out of a tube moves it no further than to the enclosing horoball (paper, "Spine radius").
         pushed = [
@@ -90,9 +90,14 @@ class Tetrahedron:
             for (v, w), y in spine.items()
             if corners[v].core_end is not None
         ]
-        self.spine_cosh = max(cosh_distance(*point) for point in [(v, w, spine[v, w]) for v, w in EDGES] + pushed)
+        reaches = [cosh_distance(*point) for point in [(v, w, spine[v, w]) for v, w in EDGES] + pushed]
+        # Stages with different backends must agree on this radius well enough to pass a cutoff together.
+        total = sum(reaches[1:], reaches[0])
+        if not bk.upper(total) < bk.lower(total) * (1 + 2e-8):
+            raise InsufficientPrecision("the spine's radius is blurred")
+        self.spine_cosh = max(map(bk.upper, reaches))
         """At least cosh of the radius of this tetrahedron's piece of the spine."""
-        self.truncated_cosh = max(cosh_distance(v, w, y) for (v, w), y in self._cuts.items())
+        self.truncated_cosh = max(bk.upper(cosh_distance(v, w, y)) for (v, w), y in self._cuts.items())
         """At least cosh of the radius of the part outside the neighbourhoods."""
         _, c1, c2, c3 = self.cosines
         self.inradius = min(

@@ -74,6 +74,7 @@ class Tube:
         self.powers = []
         for q, following in _denominators(turn, max(1, math.ceil(HORIZON / bk.lower(length)))):
             # The true turn may favour another power below the next denominator, but by no more than this.
+            # So the true tube lies between two that are made of these powers alone (docs/margulis.md).
             rotation = bk.widened(bk.real(q * turn - round(q * turn)), doubt * following)
             sine, stretched = bk.sin(rotation * bk.pi()), excess(bk, length * q)
             self.powers.append(Power(q, stretched, stretched + sine * sine * 2))

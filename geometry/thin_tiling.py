@@ -38,8 +38,6 @@ class Views:
         self.value: Number = geometry.bk.complex(1)
         """The eigenvalue of a line's element, unless it is a core curve."""
         if isinstance(centre, Horoball):
-            if centre.cusp in geometry.manifold.filled_cusps:
-                raise BadInput(f"cusp {centre.cusp} is filled, so it has no horoball")
             self.shape = cusp_shape(geometry, centre.cusp)
             line = self.shape.horoball
         elif centre.core_curve is None:

@@ -27,6 +27,7 @@ class _Growth(ManifoldWorker[Geodesics, Growth]):
         super().__init__(backend, tally)
         self.digits, self.stopper = digits, stopper
         self.tilings: list[Iterator[Tiles]] = []
+        self.tiling_tally = Tally()
         self.watermark = 0.0
 
     def start(self, manifold: HyperbolicManifold) -> None:
@@ -40,7 +41,9 @@ class _Growth(ManifoldWorker[Geodesics, Growth]):
     def work(self, event: Geodesics) -> Iterator[Growth]:
         thin, newcomers, self.newcomers = self.thin, self.newcomers, []
         for part in newcomers + [ThinPart(geodesic=geodesic) for geodesic in event.geodesics]:
-            self.tilings.append(iterate(reactivex.of(thin.join(part)).pipe(tile(self.backend))))
+            self.tilings.append(
+                iterate(reactivex.of(thin.join(part)).pipe(tile(self.backend, tally=self.tiling_tally)))
+            )
             self.tally.elements += 1
             yield Joined(*self._state(), len(self.tilings) - 1, part)
         self.watermark = event.watermark
@@ -48,6 +51,7 @@ class _Growth(ManifoldWorker[Geodesics, Growth]):
         while (lagging := min(thin.reached, default=self.watermark)) < self.watermark and lagging <= thin.upper:
             index = thin.reached.index(lagging)
             shell = next(self.tilings[index])
+            self.tally.bits = max(self.tally.bits, self.tiling_tally.bits)
             for collision in thin.grow(index, shell.tiles, shell.watermark):
                 yield Collided(*self._state(), collision)
             yield Growth(*self._state())

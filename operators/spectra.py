@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from ..arithmetic import Interval
+from ..arithmetic.errors import Undecided
 from ..arithmetic.interval import round_down
 from ..geometry.results import Geodesic
 from ..streams import Worker, stage
@@ -30,6 +31,9 @@ class _UpTo(Worker[Geodesics, Geodesics]):
             dropped = [round_down(g.length.lower) for g in event.geodesics[len(kept) :]]
             event = replace(event, geodesics=kept, watermark=min([event.watermark, *dropped]))
         yield event
+
+    def finish(self) -> Iterable[Geodesics]:
+        raise Undecided(f"the stream ended before its watermark passed {float(self.max_len):g}")
 
 
 def up_to(max_len: Length) -> Operator[Geodesics, Geodesics]:
