@@ -6,8 +6,9 @@ from .errors import BadInput
 from .floating import Floating
 from .interval import Interval
 from .mpmath import Mpmath
+from .unverified import Unverified
 
-__all__ = ["Arb", "Backend", "Floating", "Interval", "Mpmath"]
+__all__ = ["Arb", "Backend", "Floating", "Interval", "Mpmath", "Unverified"]
 
 FEWEST_BITS = 2
 

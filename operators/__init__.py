@@ -3,10 +3,20 @@
 from ..geometry.centres import Horoball, Line, Point, Tile
 from ._filter_and_sort import filter_and_sort
 from ._inject_core_curves import inject_core_curves
+from ._iterates import Iterates, iterates
 from ._margulis_growth import margulis_growth
 from ._pre_length import pre_length
 from ._tile import tile
+from .checks import (
+    check_filter_and_sort,
+    check_inject_core_curves,
+    check_margulis_growth,
+    check_pre_length,
+    check_tile,
+    shadow,
+)
 from .events import Candidates, Collided, Geodesics, Growth, Joined, Optimum, Tiles
+from .invariants import with_homology, with_matrices
 from .sources import base_points
 from .spectra import each_geodesic, grouped, shortest, up_to
 
@@ -16,6 +26,7 @@ __all__ = [
     "Geodesics",
     "Growth",
     "Horoball",
+    "Iterates",
     "Joined",
     "Line",
     "Optimum",
@@ -23,13 +34,22 @@ __all__ = [
     "Tile",
     "Tiles",
     "base_points",
+    "check_filter_and_sort",
+    "check_inject_core_curves",
+    "check_margulis_growth",
+    "check_pre_length",
+    "check_tile",
     "each_geodesic",
     "filter_and_sort",
     "grouped",
     "inject_core_curves",
+    "iterates",
     "margulis_growth",
     "pre_length",
+    "shadow",
     "shortest",
     "tile",
     "up_to",
+    "with_homology",
+    "with_matrices",
 ]

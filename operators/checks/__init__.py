@@ -1,0 +1,16 @@
+"""A checker for each stage. Each passes its events on unchanged, or raises `CheckFailed` in place of one."""
+
+from .candidates import check_inject_core_curves, check_pre_length
+from .geodesics import check_filter_and_sort
+from .growth import check_margulis_growth
+from .shadowing import shadow
+from .tiles import check_tile
+
+__all__ = [
+    "check_filter_and_sort",
+    "check_inject_core_curves",
+    "check_margulis_growth",
+    "check_pre_length",
+    "check_tile",
+    "shadow",
+]

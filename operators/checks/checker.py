@@ -1,0 +1,41 @@
+"""What the checkers have in common."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
+
+from ...arithmetic.errors import BadInput, CheckFailed
+from ...geometry.checking.measuring import Ruler
+from ...streams import Worker
+from ..events import Progress
+
+E = TypeVar("E", bound=Progress)
+
+
+class Checker(Worker[E, E]):
+    stage: str
+    takes: type[E]
+    ruler: Ruler
+
+    def start(self) -> None:
+        """Called before the first event, once there is a ruler."""
+
+    def faults(self, event: E) -> Iterable[str | None]:
+        """The outcome of each test: what is wrong, or None."""
+        raise NotImplementedError
+
+    def report(self, faults: Iterable[str | None]) -> None:
+        if fault := next(filter(None, faults), None):
+            raise CheckFailed(f"{self.stage}: {fault}")
+
+    def consume(self, event: E) -> Iterator[E]:
+        if not isinstance(event, self.takes):
+            raise BadInput(f"check_{self.stage} takes {self.takes.__name__} events, not {type(event).__name__}")
+        if not hasattr(self, "ruler"):
+            self.ruler = Ruler(event.manifold)
+            self.start()
+        elif event.manifold is not self.ruler.manifold:
+            raise BadInput("one stream carries events about two manifolds: load the manifold once")
+        self.report(self.faults(event))
+        yield event

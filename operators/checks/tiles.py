@@ -1,0 +1,59 @@
+"""The checker of stage 1."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from ...geometry.centres import Centre, Horoball, Point
+from ...geometry.checking.coverage import Coverage, Surveyor
+from ...geometry.words import spell
+from ...streams import stage
+from ...streams.stages import Operator
+from ..events import Tiles
+from .checker import Checker
+
+MOST_TILES = 500_000
+"""Shared among the base points. The checker needs 1 kB for a tile, so it leaves a centre that has had its share."""
+
+
+def name_of(centre: Centre) -> str:
+    if isinstance(centre, Point):
+        return f"base point {centre.base}"
+    if isinstance(centre, Horoball):
+        return f"cusp {centre.cusp}"
+    return f"the axis of {spell(centre.manifold.triangulation, centre.element)}"
+
+
+class TileChecker(Checker[Tiles]):
+    stage, takes = "tile", Tiles
+
+    def start(self) -> None:
+        self.surveyor = Surveyor(self.ruler)
+        self.coverages: dict[Centre, Coverage | None] = {}
+
+    def faults(self, event: Tiles) -> Iterator[str | None]:
+        if event.centre not in self.coverages:
+            self.coverages[event.centre] = Coverage(self.surveyor, event.centre)
+        if (coverage := self.coverages[event.centre]) is None:
+            return
+        if len(coverage.tiles) + len(event.tiles) > MOST_TILES // len(self.ruler.triangulation):
+            self.coverages[event.centre] = None
+            yield self._fault(coverage, coverage.radius)
+            return
+        coverage.tiles += event.tiles
+        if event.watermark > coverage.radius:
+            yield self._fault(coverage, event.watermark)
+
+    def _fault(self, coverage: Coverage, radius: float) -> str | None:
+        fault = coverage.fault(radius)
+        return fault and f"about {name_of(coverage.centre)}, {fault}"
+
+    def finish(self) -> Iterable[Tiles]:
+        if hasattr(self, "coverages"):
+            self.report(self._fault(c, c.radius) for c in self.coverages.values() if c)
+        return ()
+
+
+def check_tile() -> Operator[Tiles, Tiles]:
+    """No tile repeats, and no tile next to a delivered one is missing if a sample point in it is within the radius."""
+    return stage(TileChecker)
