@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -109,7 +110,7 @@ def plot_margulis(result: Margulis, manifold: HyperbolicManifold) -> Figure:
 
     end = float(result)
     kinds = sorted({_kind(part) for part in result.thin_part}) or ["tube radius"]
-    summary = f"optimal Margulis number {'' if result.collisions else 'at least '}{end:.10g}"
+    summary = f"optimal Margulis number {'' if result.collisions else 'at least '}{replace(result.margulis, digits=10)}"
     figure, panels = _panels(result, len(kinds), summary)
     touching = {index for collision in result.collisions for index in collision.parts}
     for index, part in enumerate(result.thin_part):

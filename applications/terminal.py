@@ -14,7 +14,8 @@ from .progress import Bar
 @contextmanager
 def uninterrupted() -> Iterator[None]:
     """Holds back one Ctrl-C, so that no record is torn. A second one gets through a blocked pipe."""
-    if threading.current_thread() is not threading.main_thread():
+    ours = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if not ours or threading.current_thread() is not threading.main_thread():
         yield
         return
     pressed = False

@@ -3,12 +3,15 @@
 import contextlib
 import csv
 import io
+import itertools
 import json
+import signal
 import sys
 from dataclasses import dataclass
 from unittest import mock
 
 from lenspec.cli import main
+from lenspec.operators import limits
 
 
 @dataclass
@@ -39,6 +42,7 @@ class Done:
 
 
 def lenspec(line, *more, stdin=b"", stdout=None, expect=0):
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A test's own `import snappy` replaces it.
     out, err = stdout or io.StringIO(), io.StringIO()
     with (
         contextlib.redirect_stdout(out),
@@ -46,5 +50,17 @@ def lenspec(line, *more, stdin=b"", stdout=None, expect=0):
         mock.patch.object(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin))),
     ):
         code = main([*line.split(), *map(str, more)])
-    assert code == expect, err.getvalue()
+    assert expect in (code, None), err.getvalue()
     return Done(code, out.getvalue(), err.getvalue())
+
+
+def cut_short(line):
+    """The command under ever longer time limits, on a clock that ticks whenever it is read."""
+    for ticks in (1, 2, 3, 4, 6, 8, 11, 16, 23, 32, 45, 64, 90, 128, 256):
+        with mock.patch.object(limits, "time", mock.Mock(monotonic=itertools.count().__next__)):
+            done = lenspec(line, "--timeout", ticks, expect=None)
+        if done.code == 0:
+            return
+        assert done.code == 3 and "time limit" in done.complaint
+        if done.out:
+            yield done

@@ -9,7 +9,7 @@ from importlib.metadata import version
 
 import pytest
 import snappy
-from command_line import lenspec
+from command_line import cut_short, lenspec
 from lenspec import length_spectrum, margulis, systole
 from lenspec.applications import to_json
 from lenspec.applications.flags import _options
@@ -167,10 +167,15 @@ def test_a_name_stays_text(tmp_path, monkeypatch):
 
 
 def test_stats_go_to_stderr():
-    done = lenspec("spectrum m004 --max-len 3 --stats --check --format json")
+    done = lenspec("spectrum m004 --max-len 3 --stats --format json")
     stats = {line.split()[0]: line.split()[1:] for line in done.err.splitlines()}
     assert stats["Stage"][0] == "Elements" and int(stats["tile"][0]) > 1000
     assert int(stats["filter_and_sort"][0]) >= len(done.json["geodesics"]) == 37
+
+
+def test_the_checkers_change_nothing():
+    line = "spectrum m003(-3,1) --max-len 1 --format csv"
+    assert lenspec(line, "--check").out == lenspec(line).out
 
 
 @pytest.mark.parametrize(
@@ -237,11 +242,25 @@ def test_ctrl_c_keeps_the_output_so_far(format):
     assert len(listed) >= len(expected) > 0
 
 
-def test_a_limit_keeps_the_output_so_far():
-    done = lenspec("spectrum m004 --timeout 0.5 --format json", expect=3)
-    result = done.json
-    assert "time limit" in done.complaint and "time limit" in result["stopped"]
-    assert len(result["geodesics"]) >= len(length_spectrum("m004", max_len=result["complete_up_to"]))
+def test_a_limit_keeps_the_spectrum_so_far():
+    results = [done.json for done in cut_short("spectrum m004 --max-len 2.5 --format json")]
+    assert any(result["geodesics"] for result in results)
+    for result in results:
+        assert "time limit" in result["stopped"]
+        assert len(result["geodesics"]) >= len(length_spectrum("m004", max_len=result["complete_up_to"]))
+
+
+@pytest.mark.parametrize(
+    ("command", "manifold", "value"), [("systole", "m004", M004_SYSTOLE), ("margulis", "m003(-3,1)", WEEKS_MARGULIS)]
+)
+def test_a_limit_keeps_the_bounds_so_far(command, manifold, value):
+    results = [done.json for done in cut_short(f"{command} {manifold} --format json")]
+    assert any(result["verified"] and float(result["bounds"]["lower"]) > 0.1 for result in results)
+    for result in results:
+        assert result[command] is None
+        assert holds(result["bounds"] | {"upper": result["bounds"]["upper"] or "inf"}, value, Decimal("1e-14"))
+    assert ": at least 0" in next(cut_short(f"{command} {manifold}")).out
+    assert next(cut_short(f"{command} {manifold} --format csv")).rows[0][f"{command}_lower"] == "0"
 
 
 def test_a_closed_pipe_is_quiet():

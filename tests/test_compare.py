@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pytest
 import snappy
-from command_line import lenspec
+from command_line import cut_short, lenspec
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from lenspec import Geodesic
@@ -144,5 +144,6 @@ def test_the_other_formats():
 
 
 def test_a_limit_leaves_what_was_shown():
-    done = lenspec("compare m004 m004 --max-len 40 --timeout 0.3 --format json", expect=3)
-    assert "time limit" in done.json["stopped"] and not done.json["distinct"]
+    results = (done.json for done in cut_short("compare m015 m015 --max-len 40 --format json"))
+    result = next(result for result in results if result["distinct_from_mirror"])
+    assert "time limit" in result["stopped"] and not result["distinct"]

@@ -1,5 +1,6 @@
 import io
 import math
+import signal
 import time
 from fractions import Fraction
 
@@ -73,6 +74,7 @@ def test_a_ctrl_c_that_python_drops_is_not_lost(capsys):
         for _ in range(3000):
             time.sleep(0.01)
 
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A test's own `import snappy` replaces it.
     assert exit_code_of(work) == 130
     assert capsys.readouterr().err == "lenspec: interrupted\n"
 

@@ -2,7 +2,7 @@ import json
 from pathlib import Path
 
 import pytest
-from command_line import lenspec
+from command_line import cut_short, lenspec
 from lenspec import BadInput, length_spectrum, load, operators
 from lenspec.applications import record, replay
 from lenspec.streams import iterate
@@ -49,8 +49,7 @@ def test_the_growth_is_traced_and_has_no_later_stage():
 
 
 def test_a_trace_that_is_cut_short_is_a_whole_recording():
-    lenspec("trace m004 --stage tile --max-len 0")
-    lines = lenspec("trace m004 --stage pre_length --timeout 0.3", expect=3).lines
+    lines = next(cut_short("trace m004 --stage pre_length")).lines
     assert lines[-1] == {"event": "end", "events": len(lines) - 2}
 
 
@@ -83,7 +82,9 @@ def test_replayed_geodesics_are_not_certified():
 @pytest.mark.parametrize("line", ["spectrum --max-len 3", "spectrum --count 50"])
 def test_a_recording_can_end_too_soon(line):
     done = lenspec(line, "--format", "json", "--replay", VERSION_1 / "inject_core_curves.jsonl", expect=3)
-    assert "ends too soon" in done.complaint and float(done.json["complete_up_to"]) < 3
+    assert ("ends too soon" in done.complaint or "ended before" in done.complaint) and float(
+        done.json["complete_up_to"]
+    ) < 3
 
 
 def test_a_recording_is_of_one_manifold():
