@@ -232,7 +232,8 @@ def geodesics(
     """The length spectrum as a cold stream, which is endless without `max_len` and `count`.
 
     A bare geodesic cannot say which triangulation its word belongs to, so a geometric one is never
-    rewritten here. Any other is replaced by `load(manifold).triangulation`.
+    rewritten here. Any other is replaced by `load(manifold).triangulation`. Nor can it say whether
+    the search was proven complete, which takes arb in every stage: `length_spectrum` says both.
     """
     cutoff, count = _cutoff("max_len", max_len), _count(count)
     checked = Options(backend, digits, **options)

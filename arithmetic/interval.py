@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -20,10 +19,23 @@ def round_up(x: Fraction) -> float:
     return 0.0 - round_down(-x)
 
 
-def _decimal(x: Fraction, places: int, rounding: Callable[[Fraction], int]) -> str:
+def _floor(x: Fraction, places: int) -> int:
+    """Of x * 10^places, in integers: a long table spends most of its time here."""
+    return int(x.numerator * 10**places // x.denominator)
+
+
+def _ceiling(x: Fraction, places: int) -> int:
+    return -int(-x.numerator * 10**places // x.denominator)
+
+
+def _nearest(x: Fraction, places: int) -> int:
+    return (_floor(x, places + 1) + 5) // 10
+
+
+def _decimal(scaled: int, places: int) -> str:
     # Decimal turns integers of any size into digits, which str refuses to do.
-    sign, digits, _ = Decimal(rounding(x * 10**places)).as_tuple()
-    return f"{Decimal((sign, digits, -places)):f}"
+    digits = f"{Decimal(abs(scaled)):f}".zfill(places + 1)
+    return "-" * (scaled < 0) + (f"{digits[:-places]}.{digits[-places:]}" if places else digits)
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -54,25 +66,25 @@ class Interval:
 
     def _places(self) -> int:
         """`digits` decimals, and more for a small number, so that as many are significant."""
-        if self.lower <= 0 <= self.upper:
+        near = self.lower if self.lower.numerator > 0 else self.upper
+        if self.lower.numerator <= 0 <= self.upper.numerator or abs(near.numerator) >= near.denominator:
             return self.digits
-        size = abs(self.value)
-        return self.digits + max(0, math.floor(math.log10(size.denominator) - math.log10(size.numerator)))
+        return self.digits + math.floor(math.log10(near.denominator) - math.log10(abs(near.numerator)))
 
     def decimals(self) -> dict[str, str | None]:
         """`value`, and `lower` and `upper` rounded outward (None unless certified)."""
         places = self._places()
         return {
-            "value": _decimal(self.value, places, round),
-            "lower": _decimal(self.lower, places + 1, math.floor) if self.certified else None,
-            "upper": _decimal(self.upper, places + 1, math.ceil) if self.certified else None,
+            "value": _decimal(_nearest(self.value, places), places),
+            "lower": _decimal(_floor(self.lower, places + 1), places + 1) if self.certified else None,
+            "upper": _decimal(_ceiling(self.upper, places + 1), places + 1) if self.certified else None,
         }
 
     def __str__(self) -> str:
         """The number correctly rounded, to as many places as the whole interval agrees on."""
         for places in range(self._places(), -1, -1):
-            if (text := _decimal(self.lower, places, round)) == _decimal(self.upper, places, round):
-                return text
-        return f"[{_decimal(self.lower, 3, math.floor)}, {_decimal(self.upper, 3, math.ceil)}]"
+            if (scaled := _nearest(self.lower, places)) == _nearest(self.upper, places):
+                return _decimal(scaled, places)
+        return f"[{_decimal(_floor(self.lower, 3), 3)}, {_decimal(_ceiling(self.upper, 3), 3)}]"
 
     __repr__ = __str__

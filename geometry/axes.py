@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ..arithmetic.backend import Backend, Number
-from ..arithmetic.errors import InsufficientPrecision
+from ..arithmetic.errors import InsufficientPrecision, LimitReached
 from . import predicates
 from .manifold import Geometry
 from .spinors import Four, Matrix, axis, bracket, columns, dot, eigenvalue, inverse, level, level_along, product, square
@@ -21,6 +21,7 @@ from .words import Element, Path
 
 SAMPLE_POINTS = 24
 LONGEST_TRACE = 4000
+LONGEST_ROUTE = 200_000
 WIDEST_FINGERPRINT = 2.0**-16
 
 
@@ -147,6 +148,8 @@ def route(geometry: Geometry, seeds: Iterable[View], value: Number) -> list[View
         if exits is not None and first_visit(geometry, visited, view, value):
             views.append(view)
             queue += [view.across(geometry, f) for f in exits]
+            if len(views) > LONGEST_ROUTE:
+                raise LimitReached(f"a geodesic meets more than {LONGEST_ROUTE:,} tetrahedra")
     return views
 
 

@@ -18,6 +18,7 @@ from .manifold import Geometry, HyperbolicManifold
 from .predicates import is_identity, misses_spine, misses_tetrahedron
 from .shapes import Array
 from .spinors import Matrix, stretch
+from .tetrahedron import insist_on_sharp
 from .words import Element
 
 ELEMENTS_BETWEEN_PAUSES = 64
@@ -29,8 +30,7 @@ def length_reached(geometry: Geometry, base: int, radius: float) -> float:
     bk = geometry.bk
     sinh = bk.sinh(bk.real(max(radius, 0.0)))
     ratio = bk.sqrt(1 + sinh * sinh) / geometry.tetrahedra[base].spine_cosh
-    if not bk.upper(ratio) < bk.lower(ratio) * (1 + 2e-8):
-        raise InsufficientPrecision("a tiling's radius is blurred")
+    insist_on_sharp(bk, ratio)
     return max(0.0, bk.lower(length_of_excess(bk, ratio - 1)))
 
 

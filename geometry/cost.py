@@ -20,7 +20,7 @@ MARGULIS_REACH = 1.2
 HOPELESS = 14
 """A length that no description brings within reach."""
 
-BYTES_PER_TILE = 30
+BYTES_PER_TILE = 22
 SECONDS_PER_TILE = 4e-7
 SECONDS_PER_GENERIC_TILE = 2e-4
 SECONDS_PER_TETRAHEDRON = 6e-4
@@ -73,7 +73,7 @@ def fastest(
     try:
         given = estimated_seconds(manifold, backend, length, compiled)
     except InsufficientPrecision:
-        given = math.inf
+        return manifold  # The stages will say why.
     if given - SECONDS_PER_TETRAHEDRON * len(manifold.triangulation) < WORTH_A_SEARCH:
         return manifold
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
@@ -39,6 +40,7 @@ class HyperbolicManifold:
         self.tori = cusp_tori(triangulation)
         self.equations = gluing_equations(triangulation, self.tori)
         self.choices: Choices | None = None
+        self._building = threading.Lock()
         self._geometries: dict[Backend, Geometry | str] = {}
 
     def __repr__(self) -> str:
@@ -54,7 +56,9 @@ class HyperbolicManifold:
     def _geometry(self, backend: Backend) -> Geometry:
         if (known := self._geometries.get(backend)) is None:
             try:
-                known = Geometry(self, backend)
+                # One at a time, so that the first one's choices bind the others.
+                with self._building:
+                    known = Geometry(self, backend)
             except InsufficientPrecision as error:
                 known = str(error)
             self._geometries[backend] = known
@@ -103,10 +107,7 @@ class Geometry:
             )
             for t, shape in enumerate(self.shapes)
         ]
-        mine = Choices(self.sizes, tuple(tetrahedron.origin for tetrahedron in self.tetrahedra))
-        manifold.choices = manifold.choices or mine
-        if manifold.choices != mine:
-            raise InsufficientPrecision("another thread chose the frames first")
+        manifold.choices = Choices(self.sizes, tuple(tetrahedron.origin for tetrahedron in self.tetrahedra))
 
     @cached_property
     def gluings(self) -> list[list[Matrix]]:

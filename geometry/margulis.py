@@ -206,7 +206,7 @@ class ThinParts:
             excesses = list(numbers.contacts.values())
             if self.stopper is not None:
                 ends.append((self.stopper, self.stopper))
-                excesses.append(excess(bk, bk.real(min(self.stopper, HORIZON))))
+                excesses.append(excess(bk, bk.real(min(self.stopper, Fraction(HORIZON)))))
             lower, upper = map(min, zip(*ends, strict=True))
             touching = tuple(c for c in collisions if c.epsilon.lower <= upper)
             x, parts = reduce(bk.min, excesses), []

@@ -25,6 +25,12 @@ def four(items: Sequence[T]) -> tuple[T, T, T, T]:
     return items[0], items[1], items[2], items[3]
 
 
+def insist_on_sharp(bk: Backend, cosh: Number) -> None:
+    """Of a radius. If no more bits are to be had, a stream that falls short of its cutoff says so itself."""
+    if not bk.upper(cosh) < bk.lower(cosh) * (1 + 2e-8) and bk.refined() is not None:
+        raise InsufficientPrecision("a radius is blurred")
+
+
 class Origin(NamedTuple):
     """A free choice: the point at this height above `foot`, when the vertices are infinity, 0, 1 and z."""
 
@@ -69,7 +75,7 @@ class Tetrahedron:
             spine[v, w] = bk.sqrt(self.spans[v ^ w] * self._cuts[v, w] / self._cuts[w, v])
             spine[w, v] = self.spans[v ^ w] / spine[v, w]
 
-        self.origin = origin or self._centroid(spine)
+        self.origin = origin or self._central_point(spine)
         foot, root = bk.complex(self.origin.foot), bk.real(self.origin.root_of_height)
         root_a, root_b, unit = bk.sqrt(a), bk.sqrt(b), bk.complex(1)
         self.vertices = four(
@@ -92,9 +98,7 @@ class Tetrahedron:
         ]
         reaches = [cosh_distance(*point) for point in [(v, w, spine[v, w]) for v, w in EDGES] + pushed]
         # Stages with different backends must agree on this radius well enough to pass a cutoff together.
-        total = sum(reaches[1:], reaches[0])
-        if not bk.upper(total) < bk.lower(total) * (1 + 2e-8):
-            raise InsufficientPrecision("the spine's radius is blurred")
+        insist_on_sharp(bk, sum(reaches[1:], reaches[0]))
         self.spine_cosh = max(map(bk.upper, reaches))
         """At least cosh of the radius of this tetrahedron's piece of the spine."""
         self.truncated_cosh = max(bk.upper(cosh_distance(v, w, y)) for (v, w), y in self._cuts.items())
@@ -108,13 +112,12 @@ class Tetrahedron:
         if not (self.inradius > 0 and self.spine_cosh + self.truncated_cosh < math.inf):
             raise InsufficientPrecision("a base point is not provably inside its tetrahedron")
 
-    def _centroid(self, spine: dict[tuple[int, int], Number]) -> Origin:
-        """Of the spine's points on the edges. That is near the centre of the least ball around them."""
+    def _central_point(self, spine: dict[tuple[int, int], Number]) -> Origin:
         approx = self.bk.approx
         z, a, b = approx(self._shape.z), approx(self._shape.lengths[0]).real, approx(self._shape.lengths[1]).real
-        masses = [0.0] * 4
-        for (v, _), y in spine.items():
-            masses[v] += (a * b, a, b, 1)[v] / abs(approx(y))
+        points = [(v, w, 1 / abs(approx(spine[v, w])), 1 / abs(approx(spine[w, v]))) for v, w in EDGES]
+        weights = _near_centre(points, (a * a * b, a * b * b, a * b))
+        masses = [weight * scale for weight, scale in zip(weights, (a * b, a, b, 1), strict=True)]
         total = sum(masses[1:])
         foot = (masses[2] + masses[3] * z) / total
         spread = sum(mass * abs(corner - foot) ** 2 for mass, corner in zip(masses[1:], (0, 1, z), strict=True))
@@ -177,6 +180,27 @@ class Tetrahedron:
         a, b, c, d = product(here, (there[3], -there[1], -there[2], there[0]))
         scale = 1 / self.bk.root(a * d - b * c)
         return a * scale, b * scale, c * scale, d * scale
+
+
+def _near_centre(points: Sequence[tuple[int, int, float, float]], spans: Sequence[float]) -> list[float]:
+    """The vertices' weights in a point near the centre of the least ball around these points on edges.
+
+    That is their centroid, unless giving the further ones more weight shrinks the ball clearly.
+    """
+    p, q, r = spans
+    pulls, trials = [1.0] * len(points), []
+    for _ in range(4):
+        weights = [0.0] * 4
+        for (v, w, at_v, at_w), pull in zip(points, pulls, strict=True):
+            weights[v] += pull * at_v
+            weights[w] += pull * at_w
+        a, b, c, d = weights
+        levels = b * p + c * q + d * r, a * p + d * q + c * r, d * p + a * q + b * r, c * p + b * q + a * r
+        norm = math.sqrt(2 * (a * levels[0] + b * levels[1] + c * levels[2] + d * levels[3]))
+        coshes = [(levels[v] * at_v + levels[w] * at_w) / norm for v, w, at_v, at_w in points]
+        trials.append((max(coshes), weights))
+        pulls = [pull * cosh for pull, cosh in zip(pulls, coshes, strict=True)]
+    return min(trials)[1] if min(trials)[0] < 0.95 * trials[0][0] else trials[0][1]
 
 
 def _standard_position(p: Spinor, q: Spinor, r: Spinor) -> Matrix:

@@ -23,7 +23,8 @@ from lenspec.geometry.lifts import Lifts
 from lenspec.geometry.loops import Loops
 from lenspec.geometry.words import Element
 
-FINE = Arb(1536, 1536)
+# Enough to hold the least radius beside the greatest centre.
+FINE = Arb(2560, 2560)
 NAMES = ["m004", "m003(-3,1)", "m129(5,4)(0,0)", "o9_00637"]
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=100)

@@ -16,7 +16,7 @@ from ..centres import Tile
 from ..point_tiling import CELL, OFFSET, SLOP, Cell
 from ..shapes import Array
 from .balls import UP, U, norm
-from .compiling import inlined, kernel
+from .compiling import index, inlined, kernel
 from .products import IDENTITY, Plain, squared_norm, step
 from .tables import BEVELS, Tables
 
@@ -31,10 +31,12 @@ QUEUED = np.dtype(
 TAG = 64
 LARGEST_TREE = 2**30
 LARGEST_COORDINATE = 2.0**31 / TAG - 2
-LOAD = 0.75
+LOAD, LOAD_OF_A_HUGE_TABLE, HUGE = 0.75, 0.9, 2**25
 
 FIRST_BUDGET, LARGEST_BUDGET = 1024, 65536
 ROWS_BETWEEN_PAUSES = 2**21
+LONGEST_QUEUE = 2**20
+"""Beyond this many waiting tiles, their matrices are not kept but multiplied out again."""
 
 
 @inlined
@@ -57,7 +59,7 @@ def levels(tetrahedron: Any, m: Plain) -> tuple[float, float, float, float]:
 
 @inlined
 def wall_error(tetrahedron: Any, m: Plain, drift: float) -> float:
-    return squared_norm(m) * (relative_error(drift) * tetrahedron.wall_weight + tetrahedron.wall_slack)
+    return float(squared_norm(m) * (relative_error(drift) * tetrahedron.wall_weight + tetrahedron.wall_slack))
 
 
 @inlined
@@ -222,6 +224,31 @@ def _expand(
     return (head, tail, nodes), found, found_loops, rejected, True
 
 
+@kernel
+def _recall(tetrahedra: Any, base: int, tree: Array, first: int, queue: Any) -> None:
+    """Fills the queue with the nodes from `first` on. Neighbours in the tree share most of their ancestors."""
+    depth, node = 0, first + len(queue) - 1
+    while node:
+        depth, node = depth + 1, index(tree[node]) >> 2
+    trail, top = np.empty(depth + 1, QUEUED), 0
+    missing = np.empty(depth + 1, np.int64)
+    _enqueue(trail[0], IDENTITY, 0.0, 0, 4 * base)
+    for i in range(len(queue)):
+        node, count = first + i, 0
+        while trail[top].node != node:
+            if trail[top].node > node:
+                top -= 1
+            else:
+                missing[count], count, node = node, count + 1, index(tree[node]) >> 2
+        for k in range(count - 1, -1, -1):
+            tile, f = trail[top], index(tree[missing[k]]) & 3
+            here = tetrahedra[tile.place >> 2]
+            m, drift = step((tile.m[0], tile.m[1], tile.m[2], tile.m[3]), tile.drift, here, f)
+            top += 1
+            _enqueue(trail[top], m, drift, missing[k], 4 * here.neighbours[f] + here.entries[f])
+        queue[i] = trail[top]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class PackedTiles(Sequence[Tile]):
     """Tiles as nodes of a tree, with the base tetrahedron's lifts' matrices in the arithmetic of `backend`."""
@@ -253,7 +280,8 @@ class PackedTiles(Sequence[Tile]):
 
 
 def _budget(nodes: int) -> int:
-    return min(max(FIRST_BUDGET, nodes), LARGEST_BUDGET)
+    """A whole number of groups of 64."""
+    return min(max(FIRST_BUDGET, nodes & -64), LARGEST_BUDGET)
 
 
 def _room(nodes: int) -> int:
@@ -267,12 +295,12 @@ def _with_room(tree: Array, size: int, room: int) -> Array:
     return larger
 
 
-def _shifted(queue: Array, head: int, tail: int, room: int, expected: int) -> Array:
-    """The waiting tiles at the front of a queue with room. Pages that are never written to cost no memory."""
+def _shifted(queue: Array, head: int, tail: int, room: int) -> Array:
+    """The waiting tiles at the front of a queue with room."""
     size = tail - head
-    target = queue if size + 2 * room <= len(queue) else np.empty(max(2 * (size + room), expected // 3), QUEUED)
+    target = queue if 5 * size // 4 + room <= len(queue) else np.empty(2 * size + room, QUEUED)
     source, destination = queue[head:tail].view(np.uint8), target[:size].view(np.uint8)
-    memoryview(destination)[:] = memoryview(source)
+    destination.data[:] = source.data
     return target
 
 
@@ -280,14 +308,15 @@ class Tiler:
     def __init__(self, tables: Tables, backend: Backend, base: int) -> None:
         self.tables, self.backend, self.base = tables, backend, base
         self.table = np.zeros((0, 3), np.int32)
-        self.size = self.round = 0
+        self.size = self.capacity = self.round = 0
         self.cosh = math.inf
         self.gave_up = False
 
-    def _make_room(self, tiles: float) -> Iterator[tuple[Sequence[Tile], bool]]:
+    def _make_room(self, tiles: int) -> Iterator[tuple[Sequence[Tile], bool]]:
         if tiles > LARGEST_TREE:
             raise LimitReached(f"one base point needs more than {LARGEST_TREE:,} tiles")
-        old, self.table = self.table, np.zeros((int(tiles / LOAD) + 1, 3), np.int32)
+        self.capacity, load = tiles, LOAD if tiles < HUGE else LOAD_OF_A_HUGE_TABLE
+        old, self.table = self.table, np.zeros((int(tiles / load) + 1, 3), np.int32)
         for start in range(0, len(old), ROWS_BETWEEN_PAUSES):
             if start:
                 yield (), False
@@ -298,25 +327,30 @@ class Tiler:
         if len(self.tables.tetrahedra) > TAG * TAG or self.round + 1 == TAG:
             self.gave_up = True
             return
-        expected = int(1.04 * self.size * (cosh / self.cosh) ** 2)
+        expected = int(1.02 * self.size * (cosh / self.cosh) ** 2)
         self.round, self.cosh = self.round + 1, cosh
         tree, queue = np.empty(expected + _room(expected), np.uint32), np.empty(0, QUEUED)
-        head = tail = nodes = 0
+        head = tail = nodes = expanded = 0
         while True:
             room = _room(nodes)
-            if max(self.size + room, expected) > LOAD * len(self.table):
+            if max(self.size + room, expected) > self.capacity:
                 planned = expected if self.size < expected else 3 * self.size // 2
                 yield from self._make_room(planned + 2 * _room(planned))
             if nodes + room > len(tree):
                 tree = _with_room(tree, nodes, nodes // 2 + room)
-            if tail + room > len(queue) or head > max(tail // 4, LARGEST_BUDGET):
-                queue, head, tail = _shifted(queue, head, tail, room, expected), 0, tail - head
+            if nodes - expanded > min(tail - head, LONGEST_QUEUE):
+                head, tail = 0, min(nodes - expanded, _budget(nodes))
+                queue = _shifted(queue, 0, 0, tail + room)
+                _recall(self.tables.tetrahedra, self.base, tree, expanded, queue[:tail])
+            elif tail + room > len(queue):
+                queue, head, tail = _shifted(queue, head, tail, room), 0, tail - head
+            expanded -= head
             fresh, loops = np.empty((room, 2), np.int32), np.empty(room, QUEUED)
             (head, tail, nodes), found, found_loops, rejected, decided = _expand(
                 *(self.tables.tetrahedra, self.base, cosh, sinh, self.round, self.table, tree, queue),
                 *((head, tail, nodes), _budget(nodes), fresh, loops),
             )
-            self.size += found
+            self.size, expanded = self.size + found, expanded + head
             self.gave_up, finished = not decided, decided and head == tail
             tally.rejections += rejected
             yield PackedTiles(tree, fresh[:found], loops[:found_loops], self.base, self.backend), finished
