@@ -23,6 +23,8 @@ from .measuring import SLACK, Ruler, doubles
 
 SAMPLES = 96
 """Points drawn in each tetrahedron."""
+CHUNK = 512
+"""Tiles measured at once: few enough to stay in the cache, and in one thread."""
 SAME, NEARLY_SAME = 1e-10, 1e-7
 """Relative differences: to accuse a tile of being a repeat, and to excuse one from being missing."""
 
@@ -107,10 +109,14 @@ class Surveyor:
         """From the centre to each tile's nearest sample point."""
         found = np.full(len(seen.views), np.inf)
         for t in np.unique(seen.tetrahedra):
-            which, points = seen.tetrahedra == t, self.samples[not isinstance(centre, Point)][t]
-            head, tail = (_forms(seen.views[which, :, column]) @ points.T for column in (0, 1))
-            sizes = (head + tail) / 2 if isinstance(centre, Point) else np.sqrt(abs(head * tail))
-            found[which] = sizes.min(axis=1, initial=np.inf)
+            lifts, points = np.flatnonzero(seen.tetrahedra == t), self.samples[not isinstance(centre, Point)][t].T
+            for which in np.split(lifts, range(CHUNK, len(lifts), CHUNK)):
+                head, tail = (_forms(seen.views[which, :, column]) for column in (0, 1))
+                if isinstance(centre, Point):
+                    sizes = (head + tail) / 2 @ points
+                else:
+                    sizes = np.sqrt(abs((head @ points) * (tail @ points)))
+                found[which] = sizes.min(axis=1, initial=np.inf)
         return np.log(found) if isinstance(centre, Horoball) else np.arccosh(np.maximum(found, 1))
 
 
@@ -140,7 +146,7 @@ class Coverage:
             a, b, c, d = seen.views.reshape(-1, 4).T
             keys = np.stack([a * b, c * d, a * d + b * c], axis=-1).view(float)
         size = abs(keys).max(axis=1)
-        mixed = keys @ np.sin(np.arange(keys.shape[1]) + 1.0) / size
+        mixed = (keys * np.sin(np.arange(keys.shape[1]) + 1.0)).sum(axis=1) / size
         return keys, mixed + np.log(size) + 1000.0 * seen.tetrahedra
 
     def _earliest(self, seen: Seen, tolerance: float) -> Array:

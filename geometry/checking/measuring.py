@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import cmath
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from ..lengths import core_element
 from ..manifold import Geometry, HyperbolicManifold
 from ..results import Geodesic
 from ..shapes import Array
-from ..spinors import Matrix, axis, eigenvalue
+from ..spinors import Matrix
 
 T = TypeVar("T")
 
@@ -26,11 +27,6 @@ SHARP = 1e-25
 REFEREE = Arb(256, 1 << 16)
 
 
-class Axis(NamedTuple):
-    length: float
-    line: tuple[complex, ...]
-
-
 def doubles(bk: Backend, numbers: Sequence[Number]) -> tuple[complex, ...]:
     centres = tuple(map(bk.approx, numbers))
     error = max(bk.upper(abs(z - bk.midpoint(z))) for z in numbers)
@@ -39,12 +35,13 @@ def doubles(bk: Backend, numbers: Sequence[Number]) -> tuple[complex, ...]:
     return centres
 
 
-def axis_unless_parabolic(bk: Backend, m: Matrix) -> Axis | None:
-    """None also for an element that doubles could not tell from a parabolic."""
-    if abs(doubles(bk, [(m[0] + m[3]) * (m[0] + m[3]) - 4, bk.complex(1)])[0]) < 1e-12:
-        return None
-    value = eigenvalue(bk, m)
-    return Axis(abs(bk.approx(bk.log(abs(value)))) * 2, doubles(bk, axis(bk, m, value)))
+def rough_length(bk: Backend, m: Matrix) -> float | None:
+    """None for a parabolic, and for an element that doubles could not tell from one."""
+    sinh_squared = (m[0] + m[3]) * (m[0] + m[3]) * 0.25 - 1
+    z, blur = bk.disc(sinh_squared)
+    if not blur < 1e-14 * (1 + abs(z)):
+        raise InsufficientPrecision("a checker's trace is blurred")
+    return 2 * abs(cmath.asinh(cmath.sqrt(z)).real) if abs(z) > 1e-12 else None
 
 
 def _complex_length(bk: Backend, m: Matrix) -> Number:
@@ -92,7 +89,7 @@ class Ruler:
             bk = geometry.bk
             matrices = {"word": self.word(geometry, geodesic.word), "element": geometry.matrix(geodesic.element)}
             for name, m in matrices.items():
-                if geodesic.core_curve is None and geodesic.length.lower > 1e-4 and not axis_unless_parabolic(bk, m):
+                if geodesic.length.lower > 1e-4 and rough_length(bk, m) is None:
                     return f"its {name} has no axis"
                 length = _complex_length(bk, m)
                 turns = round(bk.approx((length.imag - bk.real(geodesic.torsion.value)) / bk.pi()).real / 2)

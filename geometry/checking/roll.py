@@ -8,8 +8,10 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from ..manifold import Geometry
+from ..spinors import axis, eigenvalue
 from ..words import Element, spell
-from .measuring import SLACK, Axis, Ruler, axis_unless_parabolic
+from .measuring import SLACK, Ruler, doubles, rough_length
 from .routes import Atlas, Route
 
 
@@ -17,7 +19,6 @@ class Loxodromic(NamedTuple):
     length: float
     serial: int
     element: Element
-    axis: Axis
 
 
 class Roll:
@@ -31,8 +32,8 @@ class Roll:
 
     def _measured(self, elements: Iterable[Element]) -> list[Loxodromic]:
         listed = list(elements)
-        axes = self.ruler.measure(lambda g: [axis_unless_parabolic(g.bk, g.matrix(element)) for element in listed])
-        return [Loxodromic(a.length, next(self._serials), e, a) for e, a in zip(listed, axes, strict=True) if a]
+        lengths = self.ruler.measure(lambda g: [rough_length(g.bk, g.matrix(element)) for element in listed])
+        return [Loxodromic(x, next(self._serials), e) for e, x in zip(listed, lengths, strict=True) if x]
 
     def expect(self, elements: Iterable[Element]) -> None:
         for found in self._measured(elements):
@@ -50,7 +51,11 @@ class Roll:
         return next(map(self._route, self._measured([element])), None)
 
     def _route(self, found: Loxodromic) -> Route:
-        return self._atlas.route(found.element.base, found.axis.line)
+        def line(geometry: Geometry) -> tuple[complex, ...]:
+            bk, m = geometry.bk, geometry.matrix(found.element)
+            return doubles(bk, axis(bk, m, eigenvalue(bk, m)))
+
+        return self._atlas.route(found.element.base, self.ruler.measure(line))
 
     def absentee(self, watermark: float) -> str | None:
         """An element below the watermark, off the core curves, along whose geodesic nothing as short has come."""
