@@ -71,9 +71,10 @@ class Lifts:
 
     def _compare(self, pair: tuple[int, int], one: View, other: View) -> None:
         bk = self.bk
-        if not distinct(bk, one.line, other.line):
-            raise InsufficientPrecision("two lifts cannot be told apart")
         apart = separation(one.line, other.line)
+        # A line's separation from itself is 1, and a horoball's is 0.
+        if not (bk.certainly_less(1, apart) or distinct(bk, one.line, other.line)):
+            raise InsufficientPrecision("two lifts cannot be told apart")
         approach = Approach(apart, bk.upper(apart), (one.path, other.path))
         if (known := self.nearest.get(pair)) is not None:
             best = approach if bk.certainly_less(apart, known.separation) else known

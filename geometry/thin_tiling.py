@@ -67,6 +67,7 @@ class _Frontier:
     def __init__(self, geometry: Geometry, centre: Horoball | Line, delivered: list[Path]) -> None:
         self.geometry, self.centre, self.views = geometry, centre, Views(geometry, centre)
         self.visited = Passages(geometry.bk)
+        self.entered: dict[Path, int] = {}
         self.heap: list[tuple[float, int, Path, bool]] = []
         self.order = itertools.count()
         self.edges = [[1 / geometry.bk.sqrt(span) for span in t.spans[1:]] for t in geometry.tetrahedra]
@@ -118,11 +119,21 @@ class _Frontier:
         for v, w in EDGES:
             apart = (head[v] * tail[w] + head[w] * tail[v]) * scales[(v ^ w) - 1]
             edges[v, w] = max(0.0, bk.lower(apart))
+        back = self._way_back(view.path)
         for f, (u, v, w) in enumerate(FACES):
+            if f == back:
+                continue
             # FACE_PER_EDGE is far enough below sqrt(3)/2 to pay for rounding the product.
             self._push(min(edges[u, v], edges[u, w], edges[v, w]) * predicates.FACE_PER_EDGE, view.path + bytes([f]))
         self.visited.add(view, self.views.value)
+        self.entered[view.path] = view.tetrahedron
         return True
+
+    def _way_back(self, path: Path) -> int | None:
+        """The face through which the path came, if the tile behind it has been entered."""
+        if not path or (t := self.entered.get(path[:-1])) is None:
+            return None
+        return self.geometry.triangulation.gluings[t][path[-1]][path[-1]]
 
     def pop(self, reach: float) -> View | None:
         _, _, path, screened = heapq.heappop(self.heap)
