@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from functools import cache
 
 from ..arithmetic import Arb, Interval
@@ -35,6 +34,6 @@ def iterate_of(geodesic: Geodesic, power: int) -> Iterate:
     torsion, pi = _times(abs(power), geodesic.torsion), _pi(geodesic.torsion.digits)
     # As for a primitive geodesic, a torsion that may be pi is reported near +pi.
     turns = -((pi.upper - torsion.lower) // (2 * pi.value))
-    shifts: list[Fraction] = sorted(2 * turns * end for end in (pi.lower, pi.upper))
+    shifts = sorted(2 * turns * end for end in (pi.lower, pi.upper))
     torsion = replace(torsion, lower=torsion.lower - shifts[1], upper=torsion.upper - shifts[0])
     return Iterate(geodesic, power, _times(abs(power), geodesic.length), torsion)

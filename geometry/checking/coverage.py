@@ -117,7 +117,7 @@ class Surveyor:
                 else:
                     sizes = np.sqrt(abs((head @ points) * (tail @ points)))
                 found[which] = sizes.min(axis=1, initial=np.inf)
-        return np.log(found) if isinstance(centre, Horoball) else np.arccosh(np.maximum(found, 1))
+        return np.asarray(np.log(found) if isinstance(centre, Horoball) else np.arccosh(np.maximum(found, 1)))
 
 
 def _times(m: Array, n: Array) -> Array:

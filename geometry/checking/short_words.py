@@ -46,16 +46,17 @@ class ShortWords:
 
     def loxodromics(self) -> list[Element]:
         """The shortest ones, a few for each trace, and a sample of the rest."""
-        random, found = np.random.default_rng(0), []
+        random = np.random.default_rng(0)
+        found: list[tuple[float, float, tuple[int, int, int]]] = []
         for t, pairs, matrices in self._quotients():
             lengths = 2 * np.arccosh(np.trace(matrices, axis1=1, axis2=2) / 2)
             for k in np.flatnonzero(lengths.real > 1e-3).tolist():
-                found.append((round(lengths[k].real, 6), random.random(), t, *pairs[k].tolist()))
+                found.append((round(lengths[k].real, 6), random.random(), (t, pairs[k, 0], pairs[k, 1])))
         counts, kept = Counter[float](), []
-        for length, _, t, i, j in sorted(found):
+        for length, _, word in sorted(found):
             counts[length] += 1
             if counts[length] <= OF_ONE_TRACE:
-                kept.append((t, i, j))
+                kept.append(word)
         longer = kept[SHORTEST:]
         return [self._element(*word) for word in kept[:SHORTEST] + longer[:: len(longer) // LONGER + 1]]
 

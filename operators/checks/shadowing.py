@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import closing
 from typing import Any, Protocol, TypeVar
 
@@ -123,16 +123,18 @@ class _SameBounds:
             yield f"margulis_growth: the stage has the bounds [{a}, {b}], and its shadow [{c}, {d}]"
 
 
+_COMPARISONS: dict[type[Progress], Callable[[Ruler], _Comparison]] = {
+    Tiles: _SameTiles,
+    Candidates: _SameCandidates,
+    Geodesics: _SameGeodesics,
+    Growth: _SameBounds,
+}
+
+
 def _comparison(event: Progress) -> _Comparison:
-    for kind, comparison in [
-        (Tiles, _SameTiles),
-        (Candidates, _SameCandidates),
-        (Geodesics, _SameGeodesics),
-        (Growth, _SameBounds),
-    ]:
+    for kind, comparison in _COMPARISONS.items():
         if isinstance(event, kind):
-            found: _Comparison = comparison(Ruler(event.manifold))
-            return found
+            return comparison(Ruler(event.manifold))
     raise BadInput(f"shadow compares the events of the five stages, not {type(event).__name__}")
 
 
