@@ -36,8 +36,7 @@ class _Precision:
         _PRECISION_LOCK.release()
 
 
-def _fraction(exact: arb) -> Fraction:
-    mantissa, exponent = map(int, exact.man_exp())
+def _dyadic(mantissa: int, exponent: int) -> Fraction:
     return Fraction(mantissa << exponent) if exponent >= 0 else Fraction(mantissa, 1 << -exponent)
 
 
@@ -133,5 +132,7 @@ class Arb(Backend):
         ball: Any = x
         if not ball.is_finite():
             raise InsufficientPrecision("a result is unbounded")
-        centre, radius = _fraction(ball.mid()), _fraction(ball.rad())
-        return Interval(centre - radius, centre + radius, True, digits)
+        (centre, e), (radius, f) = map(int, ball.mid().man_exp()), map(int, ball.rad().man_exp())
+        unit = min(e, f)
+        centre, radius = centre << (e - unit), radius << (f - unit)
+        return Interval(_dyadic(centre - radius, unit), _dyadic(centre + radius, unit), True, digits)

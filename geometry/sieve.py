@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -48,8 +49,8 @@ class Sieve:
         self._settled = 0.0
         """Every geodesic with less excess than this has been found."""
         self._found: list[Element] = []
-        self._lengths = np.empty((0, 2))
-        """Bounds for the lengths of those found."""
+        self._lengths = array("d")
+        """A lower and an upper bound for the length of each one found."""
         self._slice = FIRST_SLICE if compiled else 1
         self._set: GeodesicSet | None = None
 
@@ -82,7 +83,8 @@ class Sieve:
             stop = start + self._slice
             new = self._sift(due.select(slice(start, stop)))
             start, self._slice = stop, min(4 * self._slice, LARGEST_SLICE if self.compiled else 8)
-            yield new, min(watermark, self._length(due.low[stop])[0]) if stop < len(due.low) else watermark
+            pending = self._length_range(due.low[stop], due.high[stop])[0] if stop < len(due.low) else watermark
+            yield new, min(watermark, pending)
         self._settled = settled
         if not start:
             yield [], watermark
@@ -97,48 +99,43 @@ class Sieve:
         due = waiting.select(below)
         return due.select(np.lexsort((due.loops.bases, due.low)))
 
-    def _length(self, x: float) -> tuple[float, float]:
+    def _length_range(self, low: float, high: float) -> tuple[float, float]:
+        """Bounds for a length whose excess is in this range."""
         bk = self.backend
         with bk.working():
-            length = length_of_excess(bk, bk.real(float(x)))
-            return bk.lower(length), bk.upper(length)
+            shortest, longest = (length_of_excess(bk, bk.real(float(x))) for x in (low, high))
+            return bk.lower(shortest), bk.upper(longest)
 
-    def _rivals(self, low: float, high: float, lengths: Array) -> list[int]:
+    def _rivals(self, low: float, high: float) -> list[Element]:
         """Those geodesics of which some power may have an excess in this range. No other can be repeated."""
-        shortest, longest = self._length(low)[0], self._length(high)[1]
+        if not self._found:
+            return []
+        (shortest, longest), (lower, upper) = self._length_range(low, high), np.array(self._lengths).reshape(-1, 2).T
         # The factors pay for the rounding of the quotient and the product.
-        least_power = np.maximum(1, np.ceil(shortest / lengths[:, 1] * (1 - 2.0**-50)))
-        return np.flatnonzero(least_power * lengths[:, 0] * (1 - 2.0**-50) <= longest).tolist()
+        least_power = np.maximum(1, np.ceil(shortest / upper * (1 - 2.0**-50)))
+        return [self._found[i] for i in np.flatnonzero(least_power * lower * (1 - 2.0**-50) <= longest)]
 
     def _sift(self, batch: _Measured) -> list[Element]:
-        rivals = (
-            [self._found[i] for i in self._rivals(batch.low[0], batch.high.max(), self._lengths)] if self._found else []
-        )
+        rivals = self._rivals(batch.low[0], batch.high.max())
         verdicts = self._verdicts(rivals, batch.loops)
         # A kernel's NEW says nothing about the geodesics that it could not follow itself.
-        unfollowed = [e for e, verdict in zip(rivals, verdicts.tolist(), strict=False) if verdict != NEW]
-        verdicts = verdicts[len(rivals) :]
-        new: list[Element] = []
-        lengths: list[tuple[float, float]] = []
+        unfollowed = {rival for rival, verdict in zip(rivals, verdicts.tolist(), strict=False) if verdict != NEW}
+        verdicts, known = verdicts[len(rivals) :], len(self._found)
         for i in np.flatnonzero(verdicts != REPEAT).tolist():
-            element, low, high = batch.loops[i], batch.low[i], batch.high[i]
-            if verdicts[i] == UNDECIDED or unfollowed:
-                known, bounds = self._found + new, np.concatenate([self._lengths, np.reshape(lengths, (-1, 2))])
-                suspects = [known[j] for j in self._rivals(low, high, bounds)]
-                if verdicts[i] == NEW:
-                    suspects = [suspect for suspect in suspects if suspect in unfollowed]
-                if verdicts[i] == UNDECIDED or suspects:
-                    self.tally.fallbacks += self.compiled
-                    if not self.manifold.attempt(self.backend, partial(self._is_new, element, suspects), self.tally):
-                        continue
-                if verdicts[i] == UNDECIDED:
-                    unfollowed.append(element)
-            new.append(element)
-            lengths.append((self._length(low)[0], self._length(high)[1]))
-        self._found += new
-        self._lengths = np.concatenate([self._lengths, np.reshape(lengths, (-1, 2))])
-        self.tally.rejections += len(verdicts) - len(new)
-        return new
+            element, low, high, undecided = batch.loops[i], batch.low[i], batch.high[i], verdicts[i] == UNDECIDED
+            suspects = self._rivals(low, high) if undecided or unfollowed else []
+            if not undecided:
+                suspects = [suspect for suspect in suspects if suspect in unfollowed]
+            if undecided or suspects:
+                self.tally.fallbacks += self.compiled
+                if not self.manifold.attempt(self.backend, partial(self._is_new, element, suspects), self.tally):
+                    continue
+            if undecided:
+                unfollowed.add(element)
+            self._found.append(element)
+            self._lengths.extend(self._length_range(low, high))
+        self.tally.rejections += len(verdicts) - (len(self._found) - known)
+        return self._found[known:]
 
     def _verdicts(self, rivals: list[Element], loops: Loops) -> Array:
         if not self.compiled:

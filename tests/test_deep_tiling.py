@@ -1,8 +1,7 @@
 """The tiler's economies for deep runs, forced on a shallow one."""
 
-import pytest
-
 import lenspec
+import pytest
 from lenspec import operators
 from lenspec.geometry.kernels import tiler
 from lenspec.streams import iterate
@@ -16,11 +15,11 @@ def tiles(manifold):
 @pytest.mark.parametrize("longest", [0, 300, 1500])
 def test_tiles_whose_matrices_were_forgotten_come_out_the_same(monkeypatch, longest):
     manifold = lenspec.load("m003(-3,1)")
-    expected, recall, recalls = tiles(manifold), tiler._recall, []
+    expected, recall, recalls = tiles(manifold), tiler.recall, []
     monkeypatch.setattr(tiler, "LONGEST_QUEUE", longest)
     monkeypatch.setattr(tiler, "LARGEST_BUDGET", 1024)
     monkeypatch.setattr(tiler, "HUGE", 1000)
-    monkeypatch.setattr(tiler, "_recall", lambda *arguments: recalls.append(recall(*arguments)))
+    monkeypatch.setattr(tiler, "recall", lambda *arguments: recalls.append(recall(*arguments)))
     assert tiles(manifold) == expected
     assert recalls
 

@@ -17,7 +17,7 @@ from lenspec.arithmetic.interval import round_down, round_up
 from lenspec.geometry import point_tiling, predicates, shapes, spinors
 from lenspec.geometry.axes import View
 from lenspec.geometry.equations import evaluate
-from lenspec.geometry.kernels import balls, products, screening, tiler
+from lenspec.geometry.kernels import balls, products, reach, screening
 from lenspec.geometry.kernels.balls import Ball, Doubles
 from lenspec.geometry.lifts import Lifts
 from lenspec.geometry.loops import Loops
@@ -175,10 +175,10 @@ def errors(name, bits, t, m, drift, truth):
     quotient = spinors.product(tuple(map(exact, m)), spinors.inverse(truth))
     left = sum(spinors.square(z - one) for z, one in zip(quotient, (1, 0, 0, 1), strict=True))
     levels = [spinors.level(spinors.apply(truth, vertex)) for vertex in tetrahedron.vertices]
-    least, wall_error = tiler.wall_values(record, m, drift)
+    least, wall_error = reach.wall_values(record, m, drift)
     a, b, c, d = truth
     across, up = a * c.conjugate() + b * d.conjugate(), (spinors.level((a, b)) - spinors.level((c, d))) / 2
-    *place, place_error = tiler.position(m, drift)
+    *place, place_error = reach.position(m, drift)
     nearest_wall = min((spinors.dot(wall, levels) for wall in tetrahedron.walls), key=float)
     offsets = [abs(x - float(y)) for x, y in zip((across.real, across.imag, up), place, strict=True)]
     return {
@@ -232,7 +232,7 @@ def test_the_drift_grows_slowly_and_gives_up_in_time():
     record = geometries("m004", 128)[0].tetrahedra.view(np.recarray)[0]
     for m in [(1e7 + 0j, 0j, 0j, 1e-7 + 0j), (complex(math.nan), 0j, 0j, 1 + 0j)]:
         moved, drift = products.step(m, 0.0, record, 0)
-        assert drift == math.inf and not tiler._out_of_reach(record, moved, drift, 1.0, 0.0)
+        assert drift == math.inf and not reach.out_of_reach(record, moved, drift, 1.0, 0.0)
 
 
 def nearest_bevel(tetrahedron, m):
@@ -253,12 +253,12 @@ def test_a_tile_is_out_of_reach_only_if_arb_agrees():
         tables, geometry = geometries(name, 128)
         for _, t, m, drift, truth in walk(name, 128, 2, 40):
             record, bevel = tables.tetrahedra.view(np.recarray)[t], nearest_bevel(geometry.tetrahedra[t], truth)
-            least, error = map(float, tiler.bevel_values(record, m, drift))
+            least, error = map(float, reach.bevel_values(record, m, drift))
             assert abs(bevel - least) < error < 1e-4
-            behind = max(0.0, -least, -float(tiler.wall_values(record, m, drift)[0]))
+            behind = max(0.0, -least, -float(reach.wall_values(record, m, drift)[0]))
             for sinh in (behind * (1 - 1e-6), behind * (1 - 2e-16), behind, behind * 2):
                 cosh = FINE.upper((1 + arb(sinh) * sinh).sqrt())
-                verdicts.add(verdict := bool(tiler._out_of_reach(record, m, drift, cosh, sinh)))
+                verdicts.add(verdict := bool(reach.out_of_reach(record, m, drift, cosh, sinh)))
                 assert not verdict or bevel < -sinh or point_tiling.out_of_reach(geometry, t, truth, cosh, sinh)
     assert verdicts == {True, False}
 

@@ -50,7 +50,7 @@ def test_a_blurred_watermark_does_not_hide_the_systole(bits):
 
 @pytest.mark.parametrize("calls", [1, 3, 4])
 def test_the_tiler_may_give_up_midway(monkeypatch, calls):
-    expand, made = tiler._expand, []
+    expand, made = tiler.expand, []
 
     def failing(*arguments):
         made.append(True)
@@ -58,7 +58,7 @@ def test_the_tiler_may_give_up_midway(monkeypatch, calls):
             return expand(*arguments)
         return *expand(*arguments[:9], 128, *arguments[10:])[:-1], False
 
-    monkeypatch.setattr(tiler, "_expand", failing)
+    monkeypatch.setattr(tiler, "expand", failing)
     assert_agrees(lenspec.length_spectrum("m004", 2.2, as_given=True), "m004")
     assert len(made) >= calls
 

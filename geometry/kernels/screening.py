@@ -12,7 +12,7 @@ from ..centres import Tile
 from ..loops import Loops
 from ..predicates import is_identity, misses_spine, misses_tetrahedron
 from ..shapes import Array
-from ..spinors import stretch
+from ..spinors import square, stretch
 from ..words import Element
 from .balls import Doubles, lower, upper
 from .compiling import index, inner, kernel
@@ -33,6 +33,12 @@ def _is_useless(bk: Any, tetrahedron: Any, m: Any) -> bool:
     )
 
 
+@inner
+def _is_too_long(bk: Any, m: Any, most: float) -> bool:
+    """The first test is the cheaper one: |trace|^2 / 2 = cosh l + cos theta is at most the excess plus 2."""
+    return bool(bk.certainly_less(most, square(m[0] + m[3]) * 0.5 - 2) or bk.certainly_less(most, stretch(m)[0]))
+
+
 @kernel
 def _paths(
     tetrahedra: Any, tolerance: float, base: int, tree: Array, loops: Any, most: float, screened: bool
@@ -44,7 +50,7 @@ def _paths(
     bk: Any = Doubles(tolerance)
     for tile in loops:
         m = enclosure((tile.m[0], tile.m[1], tile.m[2], tile.m[3]), tile.drift)
-        if not (screened and (bk.certainly_less(most, stretch(m)[0]) or _is_useless(bk, tetrahedra[base], m))):
+        if not (screened and (_is_too_long(bk, m, most) or _is_useless(bk, tetrahedra[base], m))):
             nodes[count], starts[count], node = tile.node, total, index(tile.node)
             while node:
                 node, total = index(tree[node]) >> 2, total + 1

@@ -45,9 +45,7 @@ def with_text(own: Triangulation, title: str, check_time: Callable[[], None]) ->
 
 
 def _name_with_fillings(own: Triangulation, title: str, tabulated: object) -> str | None:
-    same = (
-        replace(export(tabulated, own.approximate_shapes, own.name, own.text), fillings=own.fillings) == own
-    )
+    same = replace(export(tabulated, own.approximate_shapes, own.name, own.text), fillings=own.fillings) == own
     # Without a suffix, a closed manifold of a table keeps the filling that it comes with.
     return title + suffix(own.fillings) if same and (any(own.fillings) or "cld" not in title) else None
 

@@ -63,9 +63,7 @@ def _importable_in_a_thread() -> Iterator[None]:
 
     # PARI also installs handlers in C, and those any thread can put back.
     get_in_c = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_int)(("PyOS_getsig", ctypes.pythonapi))
-    set_in_c = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p)(
-        ("PyOS_setsig", ctypes.pythonapi)
-    )
+    set_in_c = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p)(("PyOS_setsig", ctypes.pythonapi))
     handlers_in_c = {number: get_in_c(number) for number in _SIGNALS}
     vars(signal)["signal"] = set_handler_elsewhere
     vars(sqlite3)["connect"] = partial(connect, check_same_thread=False)

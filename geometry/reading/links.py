@@ -40,9 +40,7 @@ def from_dt_code(code: str, max_tetrahedra: int) -> Loaded:
     labels = sorted(abs(label) for component in components for label in component)
     check_size(len(labels), max_tetrahedra, "crossings")
     if labels != list(range(2, 2 * len(labels) + 1, 2)):
-        raise BadInput(
-            f"a DT code with {len(labels)} crossings must use each of 2, 4, ..., {2 * len(labels)} once"
-        )
+        raise BadInput(f"a DT code with {len(labels)} crossings must use each of 2, 4, ..., {2 * len(labels)} once")
     signs = None if flips is None else [flip == "1" for flip in flips.replace(",", "")]
     if signs is not None and len(signs) != len(labels):
         raise BadInput(f"the DT code has {len(labels)} crossings but {len(signs)} flips")

@@ -36,9 +36,7 @@ def from_gluing(gluing: Gluing, title: str) -> Loaded:
     validate(gluing)
     notes = []
     if not gluing.has_curves and any(gluing.fillings):
-        raise BadInput(
-            "a cusp is filled, but there are no peripheral curves to which the filling could refer"
-        )
+        raise BadInput("a cusp is filled, but there are no peripheral curves to which the filling could refer")
     if gluing.has_curves and orient(gluing):
         notes.append("Vertices were renamed to orient all tetrahedra like the first.")
     text = gluing.text(title)

@@ -87,9 +87,7 @@ class Description:
         pair = fillings_of(self.manifold)[cusp]
         if not pair or max(map(abs, pair)) > LONGEST_FILLING or self.manifold.num_cusps() == 1:
             return self
-        return self._after(
-            "A core curve was filled in.", lambda: self.manifold.filled_triangulation([cusp]), seed
-        )
+        return self._after("A core curve was filled in.", lambda: self.manifold.filled_triangulation([cusp]), seed)
 
     def with_another_core(self, seed: int) -> Description:
         """A closed manifold is filled entirely and drilled afresh, which works without any solution."""

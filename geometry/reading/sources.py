@@ -55,9 +55,7 @@ def read(
     return found
 
 
-def _unchanged(
-    source: Any, name: str, loaded: Loaded, check_time: Callable[[], None]
-) -> Triangulation | None:
+def _unchanged(source: Any, name: str, loaded: Loaded, check_time: Callable[[], None]) -> Triangulation | None:
     manifold = loaded.manifold
     if is_snappy_object(source) and not loaded.notes:
         # The user may have led Newton's method to a solution that it does not find by itself.
@@ -84,9 +82,7 @@ def _load(source: object, limit: int) -> tuple[str, Loaded]:
         return os.fsdecode(source), _load_file(os.fsdecode(source), limit)
     if is_snappy_object(source):
         return _load_object(source, limit)
-    raise BadInput(
-        f"a manifold is a name, a path, a file's text or a SnapPy object, not {type(source).__name__}"
-    )
+    raise BadInput(f"a manifold is a name, a path, a file's text or a SnapPy object, not {type(source).__name__}")
 
 
 def _load_object(source: Any, limit: int) -> tuple[str, Loaded]:
@@ -146,6 +142,4 @@ def _load_text(text: str, limit: int) -> tuple[str, Loaded]:
         return "link", from_link_file(text, limit)
     if len(lines) <= 1 and not first.startswith("%"):
         return _load_line(first, limit, may_be_a_path=False)
-    raise BadInput(
-        f"line {number}: expected '% Triangulation' or '% Link Projection', found '{shown(first)}'"
-    )
+    raise BadInput(f"line {number}: expected '% Triangulation' or '% Link Projection', found '{shown(first)}'")

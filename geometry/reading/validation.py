@@ -43,9 +43,7 @@ def orient(gluing: Gluing) -> bool:
         tet.curves = [[[curve[v][f] for f in own] for v in own] for curve in tet.curves]
     for cusp, crossings in enumerate(_intersection_numbers(gluing)):
         if abs(crossings) != 1:
-            raise BadInput(
-                f"the meridian and longitude of cusp {cusp} cross {abs(crossings)} times, not once"
-            )
+            raise BadInput(f"the meridian and longitude of cusp {cusp} cross {abs(crossings)} times, not once")
         if crossings < 0:
             _reverse_meridian(gluing, cusp)
     return bool(flipped)
@@ -83,9 +81,7 @@ def _check_faces(gluing: Gluing) -> None:
             raise _error(gluing, t, f"face {f} is glued to face {g} of tetrahedron {s}, but not the reverse")
 
 
-def _classes(
-    nodes: Iterable[Simplex], adjacent: Callable[[Simplex], Iterable[Simplex]]
-) -> dict[Simplex, Simplex]:
+def _classes(nodes: Iterable[Simplex], adjacent: Callable[[Simplex], Iterable[Simplex]]) -> dict[Simplex, Simplex]:
     """Takes each node to the first node of its connected component."""
     first: dict[Simplex, Simplex] = {}
     for root in nodes:

@@ -1,0 +1,162 @@
+"""The breadth-first search of `point_tiling`, on arrays that `tiler` provides."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..point_tiling import CELL, OFFSET, SLOP
+from ..shapes import Array
+from .balls import UP
+from .compiling import index, inlined, kernel
+from .products import IDENTITY, Plain, squared_norm, step
+from .reach import levels, out_of_reach, position, wall_error, wall_value
+
+QUEUED = np.dtype(
+    [("m", np.complex128, 4), ("drift", np.float64), ("node", np.uint32), ("place", np.int32)], align=True
+)
+"""A tile in the queue. Its `place` is 4 * tetrahedron + the face through which we came."""
+
+# The tree holds 4 * parent + face for each tile of the round. A row of the hash table holds a cell's three
+# coordinates, each times TAG. The room below them holds the tetrahedron's two digits, and the last round that
+# reached the cell, which is 0 in an empty row.
+TAG = 64
+LARGEST_COORDINATE = 2.0**31 / TAG - 2
+
+
+@inlined
+def _home(table: Array, x: int, y: int, z: int) -> int:
+    mixed = x * 0x2545F4914F6CDD1D + y * 0x1B03738712FAD5C9 + z * 0x5851F42D4C957F2D
+    mixed = (mixed ^ (mixed >> 29)) * 0x369DEA0F31A53F85
+    return ((mixed >> 32) & 0x7FFFFFFF) * len(table) >> 31
+
+
+@inlined
+def _row(table: Array, row: int, x: int, y: int, z: int) -> int:
+    """The row that holds this cell, or the empty one where it belongs. z comes without a round."""
+    while table[row, 2] % TAG and not (table[row, 0] == x and table[row, 1] == y and table[row, 2] & -TAG == z):
+        row = row + 1 if row + 1 < len(table) else 0
+    return row
+
+
+@kernel
+def copy_rows(rows: Array, table: Array) -> None:
+    for i in range(len(rows)):
+        if rows[i, 2] % TAG:
+            x, y, z = rows[i, 0], rows[i, 1], rows[i, 2] & -TAG
+            row = _row(table, _home(table, x, y, z), x, y, z)
+            table[row, 0], table[row, 1], table[row, 2] = x, y, rows[i, 2]
+
+
+@inlined
+def _enqueue(tile: Any, m: Plain, drift: float, node: int, place: int) -> None:
+    tile.m[0], tile.m[1], tile.m[2], tile.m[3] = m
+    tile.drift, tile.node, tile.place = drift, node, place
+
+
+@kernel
+def expand(
+    tetrahedra: Any,
+    base: int,
+    cosh: float,
+    sinh: float,
+    round_: int,
+    table: Array,
+    tree: Array,
+    queue: Any,
+    cursor: tuple[int, int, int],
+    budget: int,
+    fresh: Array,
+    loops: Any,
+) -> tuple[tuple[int, int, int], int, int, int, bool]:
+    """Looks beyond the faces of up to `budget` tiles. The cursor is the queue's two ends and the tree's size.
+
+    New tiles go to `fresh` as (node, tetrahedron), and those of the base tetrahedron to `loops` as well.
+    Returns the cursor, how many went to each, how many were out of reach, and whether doubles sufficed.
+    """
+    head, tail, nodes = cursor
+    found = found_loops = rejected = 0
+    if nodes == 0:
+        row = _row(table, _home(table, base // TAG, base % TAG, 0), base // TAG, base % TAG, 0)
+        if not table[row, 2]:
+            fresh[0, 0], fresh[0, 1], found = 0, base, 1
+        table[row, 0], table[row, 1], table[row, 2] = base // TAG, base % TAG, round_
+        _enqueue(queue[0], IDENTITY, 0.0, 0, 4 * base)
+        tail = nodes = 1
+    # Tiles are first gathered and then looked up, so that the table's cache misses overlap.
+    gathered = np.empty((3 * 64 + 1, 5), np.int64)
+    while head < tail and budget > 0:
+        count = 0
+        for i in range(head, min(tail, head + 64)):
+            tile = queue[i]
+            t, parent = tile.place >> 2, (tile.m[0], tile.m[1], tile.m[2], tile.m[3])
+            seen_from_base = levels(tetrahedra[t], parent)
+            far = (sinh + wall_error(tetrahedra[t], parent, tile.drift)) * UP
+            for f in range(4):
+                # A path within the ball cannot cross a face whose plane is beyond the ball.
+                if (f == tile.place & 3 and tile.node) or wall_value(tetrahedra[t].walls, f, seen_from_base) > far:
+                    continue
+                m, drift = step(parent, tile.drift, tetrahedra[t], f)
+                s = tetrahedra[t].neighbours[f]
+                if out_of_reach(tetrahedra[s], m, drift, cosh, sinh):
+                    rejected += 1
+                    continue
+                x, y, z, error = position(m, drift)
+                scale = 1 / (CELL * tetrahedra[s].inradius)
+                if not (error * scale < 0.99 * SLOP and squared_norm(m) * 0.5 * scale < LARGEST_COORDINATE):
+                    return (head, tail, nodes), found, found_loops, rejected, False
+                gathered[count, 0] = math.floor(x * scale + OFFSET) * TAG + s // TAG
+                gathered[count, 1] = math.floor(y * scale + OFFSET) * TAG + s % TAG
+                gathered[count, 2] = math.floor(z * scale + OFFSET) * TAG
+                gathered[count, 3] = _home(table, gathered[count, 0], gathered[count, 1], gathered[count, 2])
+                gathered[count, 4] = 4 * tile.node + f
+                _enqueue(queue[tail + count], m, drift, 0, 4 * s + tetrahedra[t].entries[f])
+                count += 1
+        budget, head, first = budget - 64, min(tail, head + 64), tail
+        for i in range(count):
+            queue[first + i].node = table[gathered[i, 3], 2]
+        for i in range(count):
+            tile = queue[first + i]
+            s = tile.place >> 2
+            row = _row(table, gathered[i, 3], gathered[i, 0], gathered[i, 1], gathered[i, 2])
+            # Two lifts in one cell are equal, and this one has been queued already.
+            if table[row, 2] % TAG == round_:
+                continue
+            tile.node, tree[nodes] = nodes, gathered[i, 4]
+            if not table[row, 2] % TAG:
+                fresh[found, 0], fresh[found, 1] = nodes, s
+                found += 1
+                if s == base:
+                    loops[found_loops] = tile
+                    found_loops += 1
+            table[row, 0], table[row, 1], table[row, 2] = gathered[i, 0], gathered[i, 1], gathered[i, 2] + round_
+            queue[tail] = tile
+            tail, nodes = tail + 1, nodes + 1
+    return (head, tail, nodes), found, found_loops, rejected, True
+
+
+@kernel
+def recall(tetrahedra: Any, base: int, tree: Array, first: int, queue: Any) -> None:
+    """Fills the queue with the nodes from `first` on. Neighbours in the tree share most of their ancestors."""
+    depth, node = 0, first + len(queue) - 1
+    while node:
+        depth, node = depth + 1, index(tree[node]) >> 2
+    trail, top = np.empty(depth + 1, QUEUED), 0
+    missing = np.empty(depth + 1, np.int64)
+    _enqueue(trail[0], IDENTITY, 0.0, 0, 4 * base)
+    for i in range(len(queue)):
+        node, count = first + i, 0
+        while trail[top].node != node:
+            if trail[top].node > node:
+                top -= 1
+            else:
+                missing[count], count, node = node, count + 1, index(tree[node]) >> 2
+        for k in range(count - 1, -1, -1):
+            tile, f = trail[top], index(tree[missing[k]]) & 3
+            here = tetrahedra[tile.place >> 2]
+            m, drift = step((tile.m[0], tile.m[1], tile.m[2], tile.m[3]), tile.drift, here, f)
+            top += 1
+            _enqueue(trail[top], m, drift, missing[k], 4 * here.neighbours[f] + here.entries[f])
+        queue[i] = trail[top]
