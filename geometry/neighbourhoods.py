@@ -90,6 +90,8 @@ def corners(bk: Backend, torus: Torus, filled: bool, shapes: Sequence[Shape]) ->
 
     layout = Layout(bk, torus, shapes)
     ratio, shift = max(map(layout.similarity, torus.seams), key=lambda s: abs(bk.approx(s[0]) - 1))
+    if not bk.certainly_less(0, abs(ratio - 1)):
+        raise InsufficientPrecision("a filling is so large that its cusp cannot be told from a complete one")
     fixed_point, found = shift / (1 - ratio), {}
     for triangle in torus.triangles:
         core_end = (fixed_point - layout.offsets[triangle]) / layout.scales[triangle]

@@ -13,6 +13,7 @@ from functools import reduce
 from typing import NamedTuple, TypeAlias
 
 from ..arithmetic.backend import Backend, Number
+from ..arithmetic.errors import InsufficientPrecision
 from .lengths import ComplexLength, excess
 
 HORIZON = 20
@@ -89,10 +90,11 @@ class Tube:
         return self.bk.asinh(self.bk.sqrt(self._sinh_squared(x)))
 
     def excess(self, radius: Number) -> Number:
+        """Capped at the horizon, where it is only a lower bound."""
         bk = self.bk
         sinh = bk.sinh(bk.max(radius, bk.real(0)))
         x = reduce(bk.min, (power.excess + sinh * sinh * power.twist for power in self.powers))
-        return x if bk.certainly_less(x, HORIZON_EXCESS) else bk.hull(x, bk.real(HORIZON_EXCESS))
+        return bk.min(x, bk.real(HORIZON_EXCESS))
 
     def paces(self, low: Number, high: Number) -> tuple[Number, Number]:
         """The least and greatest dx/dr = twist * sinh(2r), over all powers that may be thinnest in between."""
@@ -116,15 +118,31 @@ def _joint_paces(bk: Backend, one: Part, other: Part, low: Number, high: Number)
     return a * c / (a + c) if bk.lower(a + c) > 0 else bk.real(0), b * d / (b + d)
 
 
+def _within_horizon(bk: Backend, x: Number) -> Number:
+    if not bk.certainly_less(x, HORIZON_EXCESS):
+        raise InsufficientPrecision("two thin parts do not provably meet")
+    return x
+
+
+def _beyond_contact(bk: Backend, one: Part, other: Part, distance: Number, birth: Number) -> Number:
+    """An x at which the two overlap."""
+    x = bk.max(birth, bk.real(1))
+    while not bk.certainly_less(distance, one.radius(x) + other.radius(x)):
+        x = _within_horizon(bk, x * 4)
+    return x
+
+
 def contact(bk: Backend, one: Part, other: Part, distance: Number) -> Number:
     """The x at which two thin parts this far apart touch, or at which one appears inside the other."""
     tubes = [(part, partner) for part, partner in ((one, other), (other, one)) if isinstance(part, Tube)]
     if one is other or not tubes:
-        return one.excess(distance * 0.5)
+        return _within_horizon(bk, one.excess(distance * 0.5))
     low = birth = reduce(bk.max, (tube.birth for tube, _ in tubes))
     # By then a tube has crossed all that its partner left at birth. This is `birth` itself at the
     # discontinuity, where nothing is left.
     high = bk.max(birth, reduce(bk.min, (tube.excess(distance - partner.radius(birth)) for tube, partner in tubes)))
+    if not bk.certainly_less(high, 4):
+        high = bk.min(high, _beyond_contact(bk, one, other, distance, birth))
     while bk.certainly_less(birth, middle := bk.midpoint((low + high) * 0.5)):
         # An interval Newton step. The sum of the radii has corners, but its slope stays between the paces.
         overlap = one.radius(middle) + other.radius(middle) - distance

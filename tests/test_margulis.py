@@ -281,3 +281,19 @@ def test_a_core_curve_may_be_given_by_a_conjugate():
 def test_only_a_complete_cusp_has_a_horoball(cusp):
     with pytest.raises(lenspec.BadInput):
         next(iterate(reactivex.of(operators.Horoball(lenspec.load("m129(-3,1)(0,0)"), cusp)).pipe(operators.tile())))
+
+
+@pytest.mark.parametrize(
+    ("filled", "complete"), [("m125(4527395,9844403)(0,0)", "m125"), ("m129(100003,7)(5,1000001)", "m129")]
+)
+@pytest.mark.parametrize("backend", ["arb", "floating"])
+def test_large_fillings_are_near_the_cusped_manifold(filled, complete, backend):
+    assert float(lenspec.margulis(filled, backend=backend)) == pytest.approx(
+        float(lenspec.margulis(complete)), abs=1e-4
+    )
+
+
+def test_doubles_refuse_a_filling_that_they_cannot_see():
+    with pytest.raises(lenspec.InsufficientPrecision, match="filling is so large"):
+        lenspec.margulis("m004(9007199254740881,2)", backend="floating")
+    assert float(lenspec.margulis("m004(9007199254740881,2)")) == pytest.approx(0.962423650119207, abs=1e-12)
