@@ -12,11 +12,12 @@ from typing import Any, TypeVar
 
 from ..arithmetic import Interval
 from ..geometry.centres import Centre, Horoball, Line, Point, Tile
-from ..geometry.manifold import HyperbolicManifold
+from ..geometry.manifold import Choices, HyperbolicManifold
 from ..geometry.reading.fillings import filling
 from ..geometry.reading.gluing import ODD, Gluing
 from ..geometry.reading.validation import orient, validate
 from ..geometry.results import Geodesic
+from ..geometry.tetrahedron import Origin
 from ..geometry.triangulation import Triangulation
 from ..geometry.words import Element, Path, end, spell
 from ..operators.events import Candidates, Geodesics, Progress, Tiles
@@ -67,6 +68,19 @@ def triangulation_from(entry: Json) -> Triangulation:
     )
     _validate(triangulation)
     return triangulation
+
+
+def choices_from(entry: Json | None, manifold: HyperbolicManifold) -> Choices | None:
+    """Each backend proves for itself that they are admissible."""
+    if entry is None:
+        return None
+    sizes = tuple(map(float, entry["sizes"]))
+    origins = tuple(Origin(complex(float(x), float(y)), float(root)) for x, y, root in entry["origins"])
+    scales = [*sizes, *(origin.root_of_height for origin in origins)]
+    counts = len(manifold.tori), len(manifold.triangulation)
+    if (len(sizes), len(origins)) != counts or not all(0 < scale < math.inf for scale in scales):
+        raise ValueError("the choices are not a positive size for each cusp and a point for each tetrahedron")
+    return Choices(sizes, origins)
 
 
 def _validate(triangulation: Triangulation) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from ..geometry.centres import Centre, Horoball, Point
+from ..geometry.manifold import HyperbolicManifold
 from ..geometry.results import Geodesic
 from ..geometry.triangulation import Triangulation
 from ..geometry.words import Element, Path
@@ -19,6 +20,14 @@ def triangulation_json(triangulation: Triangulation) -> Json:
     keys = "name text rewritten notes neighbours gluings cusps meridians longitudes fillings generators"
     shapes = [[z.real, z.imag] for z in triangulation.approximate_shapes]
     return {key: getattr(triangulation, key) for key in keys.split()} | {"approximate_shapes": shapes}
+
+
+def choices_json(manifold: HyperbolicManifold) -> Json | None:
+    """The radii of tilings are measured from these base points, which another release might choose otherwise."""
+    if manifold.choices is None:
+        return None
+    sizes, origins = manifold.choices
+    return {"sizes": list(sizes), "origins": [[foot.real, foot.imag, root] for foot, root in origins]}
 
 
 def event_json(event: Progress) -> Json:

@@ -22,8 +22,8 @@ from ..geometry.manifold import HyperbolicManifold
 from ..operators.events import Candidates, Geodesics, Progress, Tiles
 from ..operators.options import STAGES
 from ..streams import generate, iterate
-from .decoding import Decoder, triangulation_from
-from .encoding import event_json, triangulation_json
+from .decoding import Decoder, choices_from, triangulation_from
+from .encoding import choices_json, event_json, triangulation_json
 from .formats import Json
 
 FORMAT, VERSION = "lenspec recording", 1
@@ -52,7 +52,8 @@ class Recorder:
         text = _line(event_json(event))
         if not self.events:
             header = {"format": FORMAT, "version": VERSION, "stage": _stage_of(event)}
-            text = _line(header | {"triangulation": triangulation_json(event.manifold.triangulation)}) + text
+            triangulation, choices = triangulation_json(event.manifold.triangulation), choices_json(event.manifold)
+            text = _line(header | {"triangulation": triangulation, "choices": choices}) + text
         self.events += 1
         return text
 
@@ -108,6 +109,7 @@ def parse_recording(content: bytes, name: str) -> Recording:
         header = json.loads(first)
         stage = _replayable_stage(header)
         decoder = Decoder(HyperbolicManifold(triangulation_from(header["triangulation"])))
+        decoder.manifold.choices = choices_from(header.get("choices"), decoder.manifold)
     events: list[Progress] = []
     for number, line in rest:
         with _blaming(name, number):

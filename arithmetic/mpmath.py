@@ -33,7 +33,7 @@ class Mpmath(Unverified):
     max_bits: int = 8192
 
     name = "mpmath"
-    allows_kernels = False
+    allows_kernels = True
 
     @property
     def tolerance(self) -> Any:

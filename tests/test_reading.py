@@ -69,9 +69,7 @@ def test_a_name_is_its_own_text(name):
     triangulation, manifold = read(name), snappy.Manifold(name)
     assert (triangulation.text, triangulation.rewritten, triangulation.notes) == (name, False, ())
     assert triangulation.generators == generators_of(manifold)
-    assert triangulation.approximate_shapes == pytest.approx(
-        [complex(z) for z in manifold.tetrahedra_shapes("rect")]
-    )
+    assert triangulation.approximate_shapes == pytest.approx([complex(z) for z in manifold.tetrahedra_shapes("rect")])
     assert angles_add_up(triangulation)
     assert_words_belong_to(triangulation, manifold)
     assert pickle.loads(pickle.dumps(triangulation)) == triangulation
@@ -174,17 +172,13 @@ def test_mistyped_names_are_read_or_refused(name):
     assert refused > 50
 
 
-@pytest.mark.parametrize(
-    "source", ["v3000", "b++" + "LR" * 4, "eLPkbcdddmbkgw", snappy.Manifold("v3000")], ids=str
-)
+@pytest.mark.parametrize("source", ["v3000", "b++" + "LR" * 4, "eLPkbcdddmbkgw", snappy.Manifold("v3000")], ids=str)
 def test_the_limit_on_tetrahedra(source):
     with pytest.raises(LimitReached, match="limit of 3"):
         read(source, max_tetrahedra=3)
 
 
-@pytest.mark.parametrize(
-    "pair", [(10000001, 1000002), (102334155, 165580141), (2**53 - 1, 2**52), (1, -(10**15))]
-)
+@pytest.mark.parametrize("pair", [(10000001, 1000002), (102334155, 165580141), (2**53 - 1, 2**52), (1, -(10**15))])
 def test_huge_fillings_are_exact(pair):
     name = "m125(0,0)({},{})".format(*pair)
     renamed = snappy.Manifold(name)
@@ -195,9 +189,7 @@ def test_huge_fillings_are_exact(pair):
         assert snappy.Manifold(triangulation.text).cusp_info(1).filling == pair
 
 
-@pytest.mark.parametrize(
-    "kind", [snappy.Manifold, snappy.ManifoldHP, snappy.Triangulation, snappy.TriangulationHP]
-)
+@pytest.mark.parametrize("kind", [snappy.Manifold, snappy.ManifoldHP, snappy.Triangulation, snappy.TriangulationHP])
 @pytest.mark.parametrize("name", ["m015", "m129(5,4)(0,0)"])
 def test_objects_from_a_census_go_by_their_name(kind, name):
     source = kind(name)
@@ -244,17 +236,13 @@ def test_where_no_text_has_the_same_letters_a_note_translates_them(monkeypatch):
     for manifold in shuffled_manifolds():
         triangulation = read(manifold)
         for note in triangulation.notes:
-            renamed = dict(
-                pair.split(" is ") for pair in note.rpartition("text, ")[2].rstrip(".").split(", ")
-            )
+            renamed = dict(pair.split(" is ") for pair in note.rpartition("text, ")[2].rstrip(".").split(", "))
             renamed |= {old.swapcase(): new.swapcase() for old, new in renamed.items()}
             own = manifold.fundamental_group(simplify_presentation=False)
             other = snappy.Manifold(triangulation.text).fundamental_group(simplify_presentation=False)
             for word in ("a", "b", "c", "ab", "aC", "bcd", "adB"):
                 image = "".join(renamed.get(letter, letter) for letter in word)
-                assert complex(own.SL2C(word).trace()) ** 2 == pytest.approx(
-                    complex(other.SL2C(image).trace()) ** 2
-                )
+                assert complex(own.SL2C(word).trace()) ** 2 == pytest.approx(complex(other.SL2C(image).trace()) ** 2)
             translated += 1
     assert translated > 5
 
@@ -328,8 +316,7 @@ def test_census_slices_and_filters():
     assert census_size("OrientableClosedCensus") == 11031
     assert census_size("OrientableClosedCensus", 11000, 12000) == 31
     assert {
-        len(snappy.Manifold(name).tetrahedra_shapes())
-        for name in census_names("OrientableClosedCensus", tetrahedra=3)
+        len(snappy.Manifold(name).tetrahedra_shapes()) for name in census_names("OrientableClosedCensus", tetrahedra=3)
     } == {3}
     links = [manifold.name() for manifold in snappy.LinkExteriors(cusps=2, tets=8)]
     assert list(census_names("LinkExteriors", 1, cusps=2, tetrahedra=8)) == links[1:]
@@ -345,9 +332,7 @@ def test_the_last_name_of_each_census_is_read(census):
     assert float(snappy.Manifold(read(name).text).volume()) == pytest.approx(float(expected.volume()))
 
 
-@pytest.mark.parametrize(
-    ("census", "cause"), [("Census", "unknown"), ("NonorientableCuspedCensus", "not orientable")]
-)
+@pytest.mark.parametrize(("census", "cause"), [("Census", "unknown"), ("NonorientableCuspedCensus", "not orientable")])
 def test_censuses_that_are_refused(census, cause):
     assert not is_census("m004")
     with pytest.raises(BadInput, match=cause):
@@ -397,8 +382,7 @@ def test_contract_with_snappys_private_calls():
     assert rows[2:] == [sum(triangulation.meridians[0], ()), sum(triangulation.longitudes[0], ())]
     assert lines[2].split() == ["".join(map(str, gluing)) for gluing in triangulation.gluings[0]]
     assert (
-        generators_of(manifold.without_hyperbolic_structure().with_hyperbolic_structure())
-        == triangulation.generators
+        generators_of(manifold.without_hyperbolic_structure().with_hyperbolic_structure()) == triangulation.generators
     )
     assert (
         manifold._num_fake_cusps(),

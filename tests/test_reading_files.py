@@ -97,9 +97,7 @@ def test_the_limit_on_tetrahedra():
         read(TEXT, max_tetrahedra=3)
 
 
-@pytest.mark.parametrize(
-    "text", [TEXT, snappy.Triangulation(NAME)._to_string(), LINK], ids=["solved", "bare", "link"]
-)
+@pytest.mark.parametrize("text", [TEXT, snappy.Triangulation(NAME)._to_string(), LINK], ids=["solved", "bare", "link"])
 def test_a_truncated_text_is_refused_or_the_same_manifold(text):
     whole = essence(read(text))
     for length in range(len(text)):
@@ -132,9 +130,7 @@ def test_a_left_handed_pair_of_curves_keeps_its_filling():
     for tet in gluing.tetrahedra:
         tet.curves.reverse()
     gluing.fillings[0] = (4, 3)
-    assert invariants(snappy.Manifold(read(gluing.text()).text)) == pytest.approx(
-        invariants(snappy.Manifold(NAME))
-    )
+    assert invariants(snappy.Manifold(read(gluing.text()).text)) == pytest.approx(invariants(snappy.Manifold(NAME)))
 
 
 @pytest.mark.parametrize("marked", [True, False])
@@ -143,9 +139,7 @@ def test_tetrahedra_need_not_be_oriented_alike(marked):
     gluing, swap, same = Gluing.of(read(name)), (1, 0, 2, 3), (0, 1, 2, 3)
     for t, tet in enumerate(gluing.tetrahedra):
         own = swap if t == 1 else same
-        tet.gluings = [
-            tuple((swap if tet.neighbours[f] == 1 else same)[tet.gluings[f][v]] for v in own) for f in own
-        ]
+        tet.gluings = [tuple((swap if tet.neighbours[f] == 1 else same)[tet.gluings[f][v]] for v in own) for f in own]
         tet.neighbours, tet.cusps = [tet.neighbours[f] for f in own], [tet.cusps[v] for v in own]
         tet.curves = [[[curve[v][f] * marked for f in own] for v in own] for curve in tet.curves]
     triangulation = read(gluing.text())

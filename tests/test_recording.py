@@ -135,3 +135,11 @@ def test_a_bad_recording_names_the_cause(line, keys, value, cause):
     place[keys[-1]] = value
     content = "\n".join(map(json.dumps, lines)).encode()
     assert cause in lenspec("systole --replay -", stdin=content, expect=2).complaint
+
+
+def test_a_recording_keeps_the_base_points_that_its_radii_refer_to(tmp_path, monkeypatch):
+    manifold = load("m015")
+    record(operators.base_points(manifold).pipe(operators.tile(max_len=1)), tmp_path / "tiles.jsonl")
+    monkeypatch.setattr("lenspec.geometry.neighbourhoods.MARGIN", 0.5)
+    replayed = next(iterate(replay(tmp_path / "tiles.jsonl").pipe(operators.pre_length())))
+    assert replayed.manifold.choices == manifold.choices

@@ -17,9 +17,7 @@ def fingerprint(manifold):
     except RuntimeError:  # no Dirichlet domain in doubles
         spectrum = manifold.high_precision().length_spectrum(1.2)
     lengths = [complex(geodesic.length) for geodesic in spectrum]
-    return round(float(manifold.volume()), 6), sorted(
-        (round(z.real, 6), round(math.sin(z.imag), 6)) for z in lengths
-    )
+    return round(float(manifold.volume()), 6), sorted((round(z.real, 6), round(math.sin(z.imag), 6)) for z in lengths)
 
 
 def assert_describes(triangulation, name):
@@ -107,20 +105,14 @@ def test_searches_can_be_stopped():
 
 def thinness(triangulation):
     """A model of the cost: thin tetrahedra are expensive."""
-    return sum(
-        1e-4 * (max(abs(z), abs(1 - z), 1) ** 2 / z.imag) ** 2 for z in triangulation.approximate_shapes
-    )
+    return sum(1e-4 * (max(abs(z), abs(1 - z), 1) ** 2 / z.imag) ** 2 for z in triangulation.approximate_shapes)
 
 
-@pytest.mark.parametrize(
-    ("name", "systole"), [("o9_00637", 0.002), ("o9_00639", 0.002), ("o10_001279", 0.005)]
-)
+@pytest.mark.parametrize(("name", "systole"), [("o9_00637", 0.002), ("o9_00639", 0.002), ("o10_001279", 0.005)])
 def test_a_very_short_geodesic_becomes_a_core_curve(name, systole):
     faster = faster_description(read(name), thinness)
     assert_describes(faster, name)
-    cores = [
-        cusp.core_length.real() for cusp in snappy.Manifold(faster.text).cusp_info() if not cusp.is_complete
-    ]
+    cores = [cusp.core_length.real() for cusp in snappy.Manifold(faster.text).cusp_info() if not cusp.is_complete]
     assert 0 < min(cores) < systole
     assert faster_description(read(name), thinness) == faster
 
@@ -135,9 +127,7 @@ def test_long_cores_are_filled_and_triangulations_simplified(name):
 @pytest.mark.parametrize("elsewhere", [0.09, math.inf])
 def test_a_small_gain_does_not_count(elsewhere):
     given = read("m015")
-    assert (
-        faster_description(given, lambda triangulation: 0.1 if triangulation is given else elsewhere) is given
-    )
+    assert faster_description(given, lambda triangulation: 0.1 if triangulation is given else elsewhere) is given
 
 
 def test_the_effort_grows_with_the_cost():

@@ -37,7 +37,8 @@ def test_other_descriptions_of_the_figure_eight_knot(name):
         for backend, engine in [("arb", "generic"), ("floating", "auto"), ("floating", "generic")]
         for case in [(WEEKS, WEEKS, "1.1"), ("eLPkbcdddmbkgw", "m004", "1.7")]
     ]
-    + [("mpmath", "auto", WEEKS, WEEKS, "0.6"), ("mpmath", "auto", "m004", "m004", "1.1")],
+    + [("mpmath", "generic", WEEKS, WEEKS, "0.6"), ("mpmath", "generic", "m004", "m004", "1.1")]
+    + [("mpmath", "auto", WEEKS, WEEKS, "2")],
 )
 def test_engines_and_backends(name, same, cutoff, backend, engine):
     spectrum = lenspec.length_spectrum(name, cutoff, backend=backend, engine=engine, as_given=True)
