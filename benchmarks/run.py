@@ -138,6 +138,14 @@ def jobs():
     )
 
 
+def agreement():
+    """No peer gets this far, so two descriptions of one manifold check each other."""
+    for pair in (("m004", "eLPkbcdddmbkgw"), (WEEKS, "m129(5,1)(5,2)")):
+        spectra = [lenspec.length_spectrum(name, 6, as_given=True) for name in pair]
+        one, other = (sorted((str(g.length), str(g.torsion)) for g in spectrum) for spectrum in spectra)
+        row(" and ".join(pair) + " up to 6", "", f"{len(one)} and {len(other)} geodesics", "", "the same", one == other)
+
+
 def regular():
     for name in REGULAR:
         cutoff = float(lenspec.systole(name)) + 0.01
@@ -169,7 +177,7 @@ def start():
 
 
 if __name__ == "__main__":
-    sections = {f.__name__: f for f in (systoles, spectra, depth, jobs, regular, covers, margulis, start)}
+    sections = {f.__name__: f for f in (systoles, spectra, depth, jobs, agreement, regular, covers, margulis, start)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--peer", help="the Python of an environment from make-peer-env")
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(sections)}; all by default")

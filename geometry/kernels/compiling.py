@@ -6,6 +6,7 @@ import hashlib
 import inspect
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -45,10 +46,19 @@ def inlined(function: F) -> F:
 def kernel(function: F) -> F:
     """A function that Python may call."""
     function.__qualname__ += f"_{_DIGEST}"
-    try:
-        return cast(F, numba.njit(cache=True, nogil=True, **OPTIONS)(function))
-    except RuntimeError:  # No folder for the cache is writable.
-        return cast(F, numba.njit(nogil=True, **OPTIONS)(function))
+    dispatcher: Any = numba.njit(nogil=True, **OPTIONS)(function)
+    with suppress(RuntimeError):  # No folder for the cache is writable.
+        dispatcher.enable_caching()
+    # Nor is a full disk a reason to stop, though Numba has no public way to say so.
+    cache = dispatcher._cache
+    save = cache.save_overload
+
+    def save_if_possible(*arguments: Any) -> None:
+        with suppress(OSError):
+            save(*arguments)
+
+    cache.save_overload = save_if_possible
+    return cast(F, dispatcher)
 
 
 class _Announcement(event.Listener):
@@ -63,7 +73,8 @@ class _Announcement(event.Listener):
         pass
 
 
-cast(Any, event).register("numba:compile", _Announcement())
+ANNOUNCEMENT = _Announcement()
+cast(Any, event).register("numba:compile", ANNOUNCEMENT)
 
 for _module in (spinors, predicates):
     for _, _function in inspect.getmembers(_module, inspect.isfunction):
