@@ -140,7 +140,7 @@ def jobs():
 
 def agreement():
     """No peer gets this far, so two descriptions of one manifold check each other."""
-    for pair in (("m004", "eLPkbcdddmbkgw"), (WEEKS, "m129(5,1)(5,2)")):
+    for pair in (("m004", "eLPkbcdddmbkgw"), ("m003(-2,3)", "m004(5,1)")):
         spectra = [lenspec.length_spectrum(name, 6, as_given=True) for name in pair]
         one, other = (sorted((str(g.length), str(g.torsion)) for g in spectrum) for spectrum in spectra)
         row(" and ".join(pair) + " up to 6", "", f"{len(one)} and {len(other)} geodesics", "", "the same", one == other)
