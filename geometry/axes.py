@@ -48,6 +48,11 @@ def is_detour(step: int) -> bool:
     return step > 8 and (step * step * 2654435761 >> 13) % 3 == 0
 
 
+def _outside_thin_tubes(geometry: Geometry, view: View, position: Number) -> bool:
+    spikes = geometry.tetrahedra[view.tetrahedron].spikes
+    return all(predicates.outside_thin_tube(geometry.bk, view.line, position, spike.core) for spike in spikes)
+
+
 def locate(geometry: Geometry, start: View, value: Number) -> list[View] | None:
     """One or two tiles, of which one holds a point of the axis outside the thin tubes. None for a core curve."""
     bk = geometry.bk
@@ -55,7 +60,7 @@ def locate(geometry: Geometry, start: View, value: Number) -> list[View] | None:
     nearest = math.sqrt(abs(bk.approx(level(tail) / level(head))))
     for attempt in range(SAMPLE_POINTS):
         position = bk.real(nearest * sample_shift(attempt))
-        view, entry, doubtful = start, -1, None
+        view, entry, behind = start, -1, list[View]()
         for step in range(LONGEST_TRACE):
             tetrahedron = geometry.tetrahedra[view.tetrahedron]
             spikes = tetrahedron.spikes
@@ -64,15 +69,15 @@ def locate(geometry: Geometry, start: View, value: Number) -> list[View] | None:
             levels = four([level_along(view.line, position, vertex) for vertex in tetrahedron.vertices])
             depths = [dot(face, levels) for face in tetrahedron.faces]
             unsure = [f for f in range(4) if not bk.certainly_less(0, depths[f])]
-            thick = all(predicates.outside_thin_tube(bk, view.line, position, s.core) for s in spikes)
-            if not unsure or (unsure == [entry] and doubtful):
-                # Inside all the other faces of two neighbours, the point is in one of them.
-                if thick and (not unsure or (doubtful and doubtful[1])):
-                    return [view, doubtful[0]] if unsure and doubtful else [view]
+            # Inside all the other faces of two neighbours, the point is in one of them.
+            if not unsure or (behind and unsure == [entry]):
+                seeds = [view, *behind] if unsure else [view]
+                if all(_outside_thin_tubes(geometry, seed, position) for seed in seeds):
+                    return seeds
                 break
             if len(unsure) > 1 and not any(bk.certainly_less(depths[f], 0) for f in unsure):
-                break
-            doubtful = (view, thick) if len(unsure) == 1 else None
+                break  # Too near an edge.
+            behind = [view] if len(unsure) == 1 else []
             unsure.sort(key=lambda f: bk.approx(depths[f]).real)
             f = unsure[len(unsure) > 1 and is_detour(step)]
             view, entry = view.across(geometry, f), geometry.triangulation.gluings[view.tetrahedron][f][f]
