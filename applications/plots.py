@@ -45,7 +45,7 @@ def _figure() -> Figure:
     try:
         from matplotlib.figure import Figure
     except ImportError:
-        raise BadInput("pictures need matplotlib: pip install 'lenspec[plot]'") from None
+        raise BadInput("pictures need matplotlib: in lenspec's folder, pip install '.[plot]'") from None
     return Figure(figsize=(10, 4), layout="constrained")
 
 

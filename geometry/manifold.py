@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from ..arithmetic.backend import Backend, Number
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from .kernels.tables import Tables
 
 T = TypeVar("T")
+
+STRIDE = 5
 
 
 class Choices(NamedTuple):
@@ -93,6 +95,7 @@ class Geometry:
         triangulation, chosen = manifold.triangulation, manifold.choices
         guesses = triangulation.approximate_shapes
         self.shapes = [Shape(z) for z in certified_shapes(bk, manifold.equations, guesses)]
+        self._strides: dict[tuple[int, Path], tuple[Matrix, int]] = {}
         self.corners: dict[Triangle, Corner] = {}
         for torus, filling in zip(manifold.tori, triangulation.fillings, strict=True):
             self.corners |= corners(bk, torus, filling is not None, self.shapes)
@@ -137,10 +140,20 @@ class Geometry:
         one, zero = self.bk.complex(1), self.bk.complex(0)
         return one, zero, zero, one
 
+    def _stride(self, t: int, path: Path) -> tuple[Matrix, int]:
+        """The matrix and the end of a short path. There are few, and long paths are made of them."""
+        if (known := self._strides.get((t, path))) is None:
+            m = reduce(product, (self.gluings[s][f] for s, f in steps(self.triangulation, t, path)))
+            known = self._strides[t, path] = m, end(self.triangulation, t, path)
+        return known
+
     def along(self, t: int, path: Path) -> Matrix:
         """Takes the frame at the path's end to the frame of t. A balanced product keeps the balls small."""
-        gluings = self.gluings
-        factors = [gluings[s][f] for s, f in steps(self.triangulation, t, path)] or [self.identity]
+        factors = []
+        for start in range(0, len(path), STRIDE):
+            m, t = self._stride(t, path[start : start + STRIDE])
+            factors.append(m)
+        factors = factors or [self.identity]
         while len(factors) > 1:
             factors = [*map(product, factors[::2], factors[1::2]), *factors[len(factors) & ~1 :]]
         return factors[0]

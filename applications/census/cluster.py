@@ -69,7 +69,7 @@ def _connect(address: str) -> Any:
     try:
         import_module(".dask", __package__)
     except ImportError:
-        raise BadInput("a scheduler needs Dask: pip install 'lenspec[cluster]'") from None
+        raise BadInput("a scheduler needs Dask: in lenspec's folder, pip install '.[cluster]'") from None
     try:
         return import_module("distributed").Client(address, timeout=SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -33,7 +33,7 @@ def write_histogram(findings: Findings, path: Path) -> None:
     try:
         from matplotlib.figure import Figure
     except ImportError:
-        raise BadInput("a histogram needs matplotlib: pip install 'lenspec[plot]'") from None
+        raise BadInput("a histogram needs matplotlib: in lenspec's folder, pip install '.[plot]'") from None
     values = [float(outcome.value) for outcome in findings.outcomes if outcome.value is not None]
     if not values:
         raise BadInput("there is nothing to draw: every row failed or stopped at its cutoff")

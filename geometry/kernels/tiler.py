@@ -118,7 +118,7 @@ class Tiler:
                 tree = _with_room(tree, nodes, nodes // 2 + room)
             if nodes - expanded > min(tail - head, LONGEST_QUEUE):
                 head, tail = 0, min(nodes - expanded, _budget(nodes))
-                queue = _shifted(queue, 0, 0, tail + room)
+                queue = queue if len(queue) == tail + room else np.empty(tail + room, QUEUED)
                 recall(self.tables.tetrahedra, self.base, tree, expanded, queue[:tail])
             elif tail + room > len(queue):
                 queue, head, tail = _shifted(queue, head, tail, room), 0, tail - head
