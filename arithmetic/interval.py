@@ -56,7 +56,8 @@ class Interval:
         return (self.lower + self.upper) / 2
 
     def __float__(self) -> float:
-        return float(self.value)
+        (a, b), (c, d) = self.lower.as_integer_ratio(), self.upper.as_integer_ratio()
+        return (a * d + c * b) / (2 * b * d)
 
     def __contains__(self, x: Fraction | Decimal | float | str) -> bool:
         return self.lower <= Fraction(x) <= self.upper

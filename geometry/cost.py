@@ -21,7 +21,7 @@ HOPELESS = 14
 """A length that no description brings within reach."""
 
 BYTES_PER_TILE = 22
-SECONDS_PER_TILE = 4e-7
+SECONDS_PER_TILE = 3e-7
 SECONDS_PER_GENERIC_TILE = 2e-4
 SECONDS_PER_TETRAHEDRON = 6e-4
 WORTH_A_SEARCH = 0.010

@@ -113,9 +113,15 @@ def reported(bk: Backend, x: Number, digits: int, significant: bool = True) -> I
     if significant and bk.upper(x) < 1:
         allowed *= interval.lower
     # Doubles give the digits that they have.
-    if interval.upper - interval.lower > allowed and not isinstance(bk, Floating):
+    if _is_wider(interval, allowed) and not isinstance(bk, Floating):
         raise InsufficientPrecision(f"{max(digits, 5)} digits are out of reach")
     return interval
+
+
+def _is_wider(interval: Interval, width: Fraction) -> bool:
+    """In integers, since subtracting fractions would cost more than the length itself."""
+    (a, b), (c, d) = interval.lower.as_integer_ratio(), interval.upper.as_integer_ratio()
+    return (c * b - a * d) * width.denominator > width.numerator * b * d
 
 
 @cache

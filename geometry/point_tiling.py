@@ -2,7 +2,7 @@
 
 Each round searches outward from the base tetrahedron, through the tiles that may meet a ball. Within a ball
 the complement of the neighbourhoods is connected, so the search finds all that do. Between rounds a tile is
-remembered only by the cell of space that holds its origin, which is why one point at a time can be finished.
+remembered only by the cell in which it sees the base point, which is why one point at a time can be finished.
 """
 
 from __future__ import annotations
@@ -24,10 +24,10 @@ if TYPE_CHECKING:
     from .kernels.tiler import Tiler
 
 Cell: TypeAlias = tuple[int, int, int, int]
-"""A tetrahedron, and a cube in the space coordinates of the hyperboloid."""
+"""A tetrahedron, and a cube in the space coordinates of the hyperboloid in its frame."""
 
 CELL = 0.75
-"""A cube's side, in units of the inradius. The origins of two lifts are at least 2 units apart."""
+"""A cube's side, in units of the base's inradius. Two lifts of the base point are at least 2 units apart."""
 SLOP = 0.2
 """The error allowed in a coordinate, in sides. Then lifts in one cube are within 0.75 * 1.4 * sqrt(3) < 2."""
 OFFSET = 0.381966
@@ -50,7 +50,7 @@ def out_of_reach(geometry: Geometry, t: int, m: Matrix, cosh: float, sinh: float
 
 def _cell(bk: Backend, t: int, m: Matrix, side: float) -> Cell:
     a, b, c, d = m
-    across, up = a * c.conjugate() + b * d.conjugate(), (square(a) + square(b) - square(c) - square(d)) * 0.5
+    across, up = a.conjugate() * b + c.conjugate() * d, (square(a) + square(c) - square(b) - square(d)) * 0.5
     (xy, xy_radius), (z, z_radius) = bk.disc(across / side + OFFSET * (1 + 1j)), bk.disc(up / side + OFFSET)
     if not (xy_radius < SLOP and z_radius < SLOP):
         raise InsufficientPrecision("two tiles cannot be told apart")
@@ -66,8 +66,8 @@ def thresholds(bk: Backend, radius: float) -> tuple[float, float]:
 class _Search:
     """One round's breadth-first search at one precision."""
 
-    def __init__(self, geometry: Geometry, base: int, radius: float, sides: Sequence[float]) -> None:
-        self.geometry, self.base, self.sides = geometry, base, sides
+    def __init__(self, geometry: Geometry, base: int, radius: float, side: float) -> None:
+        self.geometry, self.base, self.side = geometry, base, side
         self.cosh, self.sinh = thresholds(geometry.bk, radius)
         self.reached: set[Cell] = set()
         self.queue = deque([(Tile(base, b""), -1, geometry.identity)])
@@ -81,7 +81,7 @@ class _Search:
             m = geometry.along(self.base, path)
         if path and out_of_reach(geometry, t, m, self.cosh, self.sinh):
             return None
-        if (cell := _cell(geometry.bk, t, m, self.sides[t])) in self.reached:
+        if (cell := _cell(geometry.bk, t, m, self.side)) in self.reached:
             return None
         self.reached.add(cell)
         for f, s in enumerate(geometry.triangulation.neighbours[t]):
@@ -97,19 +97,16 @@ class PointTiling:
     def __init__(self, point: Point, backend: Backend, compiled: bool, tally: Tally) -> None:
         self.point, self.backend, self.tally = point, backend, tally
         self.tiler: Tiler | None = None
-        self.sides: Sequence[float] = ()
         self.delivered: set[Cell] = set()
         point.manifold.attempt(backend, lambda geometry: self._prepare(geometry, compiled), tally)
 
     def _prepare(self, geometry: Geometry, compiled: bool) -> None:
-        self.spine_cosh = geometry.tetrahedra[self.point.base].spine_cosh
+        tetrahedron = geometry.tetrahedra[self.point.base]
+        self.spine_cosh, self.side = tetrahedron.spine_cosh, CELL * tetrahedron.inradius
         if compiled:
             from .kernels.tiler import Tiler
 
             self.tiler = Tiler(geometry.tables, geometry.bk, self.point.base)
-            self.sides = geometry.tables.sides
-        else:
-            self.sides = [CELL * tetrahedron.inradius for tetrahedron in geometry.tetrahedra]
 
     def radius_for(self, length: float) -> float:
         """A radius that reaches the geodesics up to this length, and holds the spine, where the search starts."""
@@ -135,7 +132,7 @@ class PointTiling:
             nonlocal search
             if search is None or search.geometry is not geometry:
                 # At a new precision the round starts again, and `delivered` keeps it from repeating itself.
-                search, self.backend = _Search(geometry, self.point.base, radius, self.sides), geometry.bk
+                search, self.backend = _Search(geometry, self.point.base, radius, self.side), geometry.bk
             for _ in range(TILES_BETWEEN_PAUSES):
                 if (found := search.step()) is None:
                     self.tally.rejections += 1

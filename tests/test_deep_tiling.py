@@ -18,7 +18,7 @@ def test_tiles_whose_matrices_were_forgotten_come_out_the_same(monkeypatch, long
     expected, recall, recalls = tiles(manifold), tiler.recall, []
     monkeypatch.setattr(tiler, "LONGEST_QUEUE", longest)
     monkeypatch.setattr(tiler, "LARGEST_BUDGET", 1024)
-    monkeypatch.setattr(tiler, "HUGE", 1000)
+    monkeypatch.setattr(tiler, "SPARE_ROWS", 0)
     monkeypatch.setattr(tiler, "recall", lambda *arguments: recalls.append(recall(*arguments)))
     assert tiles(manifold) == expected
     assert recalls

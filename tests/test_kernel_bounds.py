@@ -168,23 +168,41 @@ def walk(name, bits, seed, length, radius=6.0):
             yield path, t, m, drift, truth
 
 
+@cache
+def walls(tetrahedron):
+    """In the kernel's order: the faces turned outward, the eight walls, and the bevels that bisect two of them."""
+    cosines, bevels = tetrahedron.cosines, []
+    for k, faces in enumerate([[arb(int(v == f)) for v in range(4)] for f in range(4)] + tetrahedron.truncations):
+        weight = (-sum(faces[v] * faces[w] * cosines[v ^ w] for v in range(4) for w in range(4))).sqrt()
+        for f in sorted(set(range(min(k, 4))) - {k - 4}):
+            combination = [faces[v] + weight * int(v == f) for v in range(4)]
+            bevels.append(predicates.wall(FINE, cosines, tetrahedron.height, combination))
+    return [[-c for c in face] for face in tetrahedron.faces] + tetrahedron.walls + bevels
+
+
+def wall_values(tetrahedron, m):
+    levels = [spinors.level(spinors.apply(m, vertex)) for vertex in tetrahedron.vertices]
+    return [spinors.dot(wall, levels) for wall in walls(tetrahedron)]
+
+
 def errors(name, bits, t, m, drift, truth):
     """The true error of each quantity, as a share of its bound."""
     tables, geometry = geometries(name, bits)
     tetrahedron, record = geometry.tetrahedra[t], tables.tetrahedra.view(np.recarray)[t]
     quotient = spinors.product(tuple(map(exact, m)), spinors.inverse(truth))
     left = sum(spinors.square(z - one) for z, one in zip(quotient, (1, 0, 0, 1), strict=True))
-    levels = [spinors.level(spinors.apply(truth, vertex)) for vertex in tetrahedron.vertices]
-    least, wall_error = reach.wall_values(record, m, drift)
     a, b, c, d = truth
-    across, up = a * c.conjugate() + b * d.conjugate(), (spinors.level((a, b)) - spinors.level((c, d))) / 2
-    *place, place_error = reach.position(m, drift)
-    nearest_wall = min((spinors.dot(wall, levels) for wall in tetrahedron.walls), key=float)
-    offsets = [abs(x - float(y)) for x, y in zip((across.real, across.imag, up), place, strict=True)]
+    across, columns = a.conjugate() * b + c.conjugate() * d, (spinors.level((a, c)), spinors.level((b, d)))
+    place = (columns[0] + columns[1]) / 2, across.real, across.imag, (columns[0] - columns[1]) / 2
+    *computed, place_error = point = reach.position(m, drift)
+    offsets = [abs(x - float(y)) for x, y in zip(place, computed, strict=True)]
+    # A bound includes a margin, and is wrong if the error has eaten more than that.
+    margins = record.walls[4] * place_error
+    gaps = [reach.wall_bound(record, k, point) - value for k, value in enumerate(wall_values(tetrahedron, truth))]
     return {
         "drift": math.sqrt(float(left)) / drift,
         "enclosure": max(map(use, products.enclosure(m, drift), truth)),
-        "walls": float(abs(nearest_wall - float(least))) / wall_error,
+        "walls": max(1 - float(gap) / margin for gap, margin in zip(gaps, margins, strict=False)),
         "position": max(map(float, offsets)) / place_error,
     }
 
@@ -202,7 +220,7 @@ def test_the_bounds_hold_along_a_walk(drawn):
 
 def test_the_bounds_are_near_the_true_errors():
     found = [errors("m004", 128, *tile) for seed in range(40) for _, *tile in walk("m004", 128, seed, 4)]
-    for quantity, share in {"drift": 0.02, "enclosure": 0.01, "walls": 1e-4, "position": 1e-3}.items():
+    for quantity, share in {"drift": 0.02, "enclosure": 0.01, "position": 1e-3}.items():
         assert share < max(shares[quantity] for shares in found) <= 1, quantity
 
 
@@ -219,6 +237,7 @@ def test_the_bounds_hold_when_the_error_is_as_large_as_the_drift(drawn, drift, f
         m = tuple(map(complex, spinors.product(distortion, truth)))
         shares = errors(name, bits, t, m, drift, truth)
         assert max(shares.values()) <= 1
+        assert drift < 1e-6 or bits == 48 or shares["walls"] > 1e-3
         assert shares["drift"] > 0.9 and shares["enclosure"] > 0.3 and shares["position"] > 0.01
         record = tables.tetrahedra.view(np.recarray)[t]
         moved, grown = products.step(m, drift, record, f)
@@ -232,35 +251,40 @@ def test_the_drift_grows_slowly_and_gives_up_in_time():
     record = geometries("m004", 128)[0].tetrahedra.view(np.recarray)[0]
     for m in [(1e7 + 0j, 0j, 0j, 1e-7 + 0j), (complex(math.nan), 0j, 0j, 1 + 0j)]:
         moved, drift = products.step(m, 0.0, record, 0)
-        assert drift == math.inf and not reach.out_of_reach(record, moved, drift, 1.0, 0.0)
+        assert drift == math.inf and not reach.hiding_walls(record, reach.position(moved, drift), 1.0, 0.0)
 
 
-def nearest_bevel(tetrahedron, m):
-    """The least value at the base point of the walls that bisect a face and another wall."""
-    cosines, values = tetrahedron.cosines, []
-    levels = [spinors.level(spinors.apply(m, vertex)) for vertex in tetrahedron.vertices]
-    for k, faces in enumerate([[arb(int(v == f)) for v in range(4)] for f in range(4)] + tetrahedron.truncations):
-        weight = (-sum(faces[v] * faces[w] * cosines[v ^ w] for v in range(4) for w in range(4))).sqrt()
-        for f in set(range(min(k, 4))) - {k - 4}:
-            combination = [faces[v] + weight * int(v == f) for v in range(4)]
-            values.append(spinors.dot(predicates.wall(FINE, cosines, tetrahedron.height, combination), levels))
-    return min(values, key=float)
-
-
-def test_a_tile_is_out_of_reach_only_if_arb_agrees():
+def test_a_wall_hides_the_ball_only_if_arb_agrees_and_then_nearly_always():
     verdicts = set()
     for name in NAMES:
         tables, geometry = geometries(name, 128)
-        for _, t, m, drift, truth in walk(name, 128, 2, 40):
-            record, bevel = tables.tetrahedra.view(np.recarray)[t], nearest_bevel(geometry.tetrahedra[t], truth)
-            least, error = map(float, reach.bevel_values(record, m, drift))
-            assert abs(bevel - least) < error < 1e-4
-            behind = max(0.0, -least, -float(reach.wall_values(record, m, drift)[0]))
-            for sinh in (behind * (1 - 1e-6), behind * (1 - 2e-16), behind, behind * 2):
+        for _, t, m, drift, truth in walk(name, 128, 2, 25):
+            record, values = tables.tetrahedra.view(np.recarray)[t], wall_values(geometry.tetrahedra[t], truth)
+            behind = max(0.0, -min(map(float, values[4:])))
+            for sinh in (behind * (1 - 1e-5), behind * (1 - 2e-16), behind, behind * 2):
                 cosh = FINE.upper((1 + arb(sinh) * sinh).sqrt())
-                verdicts.add(verdict := bool(reach.out_of_reach(record, m, drift, cosh, sinh)))
-                assert not verdict or bevel < -sinh or point_tiling.out_of_reach(geometry, t, truth, cosh, sinh)
+                hiding = int(reach.hiding_walls(record, reach.position(m, drift), cosh, sinh))
+                verdicts.add(rejected := hiding >= reach.OUT_OF_REACH)
+                hidden = any(value < -sinh for value in values[4:])
+                assert not rejected or hidden or point_tiling.out_of_reach(geometry, t, truth, cosh, sinh)
+                assert all(values[f] < -sinh for f in range(4) if hiding >> f & 1)
+                assert all(hiding >> k & 1 for k, value in enumerate(values) if value < -sinh * (1 + 1e-6) - 1e-6)
     assert verdicts == {True, False}
+
+
+def test_the_first_screening_drops_only_what_the_exact_tests_drop():
+    verdicts = set()
+    for name in NAMES:
+        for _, _, m, drift, truth in (tile for seed in range(5) for tile in walk(name, 128, seed, 40)):
+            # At these values the two inequalities in doubles are equalities.
+            q, cosh = abs(m[0] + m[3]) ** 2 / 2, products.squared_norm(m) / 2
+            for nudge in (1 - 1e-6, 1 - 2e-16, 1.0):
+                spine_cosh, most = max(1.0, math.sqrt(cosh / (q + 2)) * nudge), max(0.0, (q - 2) * nudge)
+                far, long = (screening.is_plainly_useless(m, drift, *x) for x in ((spine_cosh, 1e9), (1e9, most)))
+                assert not far or predicates.misses_spine(FINE, truth, spine_cosh)
+                assert not long or spinors.stretch(truth)[0] > most
+                verdicts |= {("far", bool(far)), ("long", bool(long))}
+    assert len(verdicts) == 4
 
 
 def test_two_lifts_do_not_fit_in_one_cell():
@@ -269,12 +293,12 @@ def test_two_lifts_do_not_fit_in_one_cell():
 
 @pytest.mark.parametrize("bits", [48, 128])
 @pytest.mark.parametrize("name", NAMES)
-def test_the_tables_hold_the_walls_and_vertices(name, bits):
+def test_the_tables_hold_the_faces_and_vertices(name, bits):
     tables, geometry = geometries(name, bits)
     uses = []
     for record, tetrahedron in zip(tables.tetrahedra, geometry.tetrahedra, strict=True):
-        truths = [c for wall in tetrahedron.walls for c in wall]
-        uses += map(use, map(Ball, record["walls"].ravel(), record["wall_radii"].ravel()), truths)
+        truths = [c for face in tetrahedron.faces for c in face]
+        uses += map(use, (Ball(mid, rad.real) for mid, rad in record["faces"]), truths)
         parts = [part for vertex in tetrahedron.vertices for part in vertex]
         assert all(holds(Ball(mid, rad.real), z) for (mid, rad), z in zip(record["vertices"], parts, strict=True))
         assert float(record["truncated_sinh"]) > (arb(float(record["truncated_cosh"])) ** 2 - 1).sqrt()

@@ -12,8 +12,9 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
-from numba.extending import register_jitable
+from llvmlite import ir
+from numba.core import cgutils, event
+from numba.extending import intrinsic, register_jitable
 
 from .. import predicates, spinors
 
@@ -41,6 +42,19 @@ def inlined(function: F) -> F:
     """The same, for the hottest loop, where a call would cost as much as the work."""
     register_jitable(forceinline=True, _nrt=False, **OPTIONS)(function)
     return function
+
+
+def _prefetch(_: Any, address: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        pointer, flags = builder.inttoptr(arguments[0], cgutils.voidptr_t), [cgutils.int32_t(k) for k in (1, 3, 1)]
+        kind = ir.FunctionType(ir.VoidType(), [pointer.type, *[cgutils.int32_t] * 3])
+        builder.call(builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=kind), [pointer, *flags])
+
+    return numba.void(numba.int64), emit
+
+
+prefetch = cast(Callable[[int], None], cast(Any, intrinsic)(_prefetch))
+"""Asks the processor to load an address into its cache. It cannot fail, and changes no result."""
 
 
 def kernel(function: F) -> F:

@@ -12,11 +12,12 @@ from ..centres import Tile
 from ..loops import Loops
 from ..predicates import is_identity, misses_spine, misses_tetrahedron
 from ..shapes import Array
-from ..spinors import square, stretch
+from ..spinors import stretch
 from ..words import Element
-from .balls import Doubles, lower, upper
-from .compiling import index, inner, kernel
-from .products import along, enclosure
+from .balls import UP, Doubles, lower, norm, upper
+from .compiling import index, inlined, inner, kernel
+from .products import Plain, along, enclosure
+from .reach import position
 from .tables import Tables, vertices
 from .tiler import PackedTiles
 
@@ -33,10 +34,13 @@ def _is_useless(bk: Any, tetrahedron: Any, m: Any) -> bool:
     )
 
 
-@inner
-def _is_too_long(bk: Any, m: Any, most: float) -> bool:
-    """The first test is the cheaper one: |trace|^2 / 2 = cosh l + cos theta is at most the excess plus 2."""
-    return bool(bk.certainly_less(most, square(m[0] + m[3]) * 0.5 - 2) or bk.certainly_less(most, stretch(m)[0]))
+@inlined
+def is_plainly_useless(m: Plain, drift: float, spine_cosh: float, most: float) -> bool:
+    """A cheap first test for the length and the spine, by q = |trace|^2 / 2 = cosh l + cos theta."""
+    cosh_d, _, _, _, error = position(m, drift)
+    q = 0.5 * norm(m[0] + m[3])
+    # The excess is at least q - 2, and an axis within r gives cosh d <= cosh^2(r) (q + 2).
+    return (q > (most + 2 + error) * UP) | (cosh_d > (spine_cosh * spine_cosh * (q + 2 + error) + error) * UP)
 
 
 @kernel
@@ -46,11 +50,16 @@ def _paths(
     """The fields of `Loops`, for the tiles that pass the spine test, or for all unless `screened`."""
     nodes, sizes = np.empty(len(loops), np.int64), np.empty(len(loops), np.int32)
     starts = np.empty(len(loops), np.int64)
+    left, kept, spine_cosh = np.empty(len(loops), np.int64), 0, tetrahedra[base].spine_cosh
+    for i, tile in enumerate(loops):
+        left[kept], plain = i, (tile.m[0], tile.m[1], tile.m[2], tile.m[3])
+        kept += 1 - (screened & is_plainly_useless(plain, tile.drift, spine_cosh, most))
     count = total = 0
     bk: Any = Doubles(tolerance)
-    for tile in loops:
+    for i in left[:kept]:
+        tile = loops[i]
         m = enclosure((tile.m[0], tile.m[1], tile.m[2], tile.m[3]), tile.drift)
-        if not (screened and (_is_too_long(bk, m, most) or _is_useless(bk, tetrahedra[base], m))):
+        if not (screened and (bk.certainly_less(most, stretch(m)[0]) or _is_useless(bk, tetrahedra[base], m))):
             nodes[count], starts[count], node = tile.node, total, index(tile.node)
             while node:
                 node, total = index(tree[node]) >> 2, total + 1
@@ -66,22 +75,31 @@ def _paths(
 
 @kernel
 def _measure(
-    tetrahedra: Any, tolerance: float, faces: Array, starts: Array, sizes: Array, bases: Array, low: Array, high: Array
+    tetrahedra: Any,
+    tolerance: float,
+    loops: tuple[Array, Array, Array, Array],
+    screening: bool,
+    low: Array,
+    high: Array,
 ) -> None:
+    faces, starts, sizes, bases = loops
     for i in range(len(starts)):
         m, drift = along(tetrahedra, index(bases[i]), faces[starts[i] : starts[i] + sizes[i]])
         balls = enclosure(m, drift)
-        if _is_useless(Doubles(tolerance), tetrahedra[bases[i]], balls):
+        excess: Any = stretch(balls)[0]
+        low[i], high[i] = lower(excess) * (1 - tolerance), upper(excess) * (1 + tolerance)
+        if (screening or not high[i] < 2 * low[i]) and _is_useless(Doubles(tolerance), tetrahedra[bases[i]], balls):
             low[i] = high[i] = math.inf
-        else:
-            excess: Any = stretch(balls)[0]
-            low[i], high[i] = lower(excess) * (1 - tolerance), upper(excess) * (1 + tolerance)
 
 
-def measure(tables: Tables, loops: Loops) -> tuple[Array, Array]:
-    """Bounds for each cosh(length) - 1. The lower one is +inf only for an element that can be dropped."""
+def measure(tables: Tables, loops: Loops, screening: bool = False) -> tuple[Array, Array]:
+    """Bounds for each cosh(length) - 1. The lower one is +inf only for an element that can be dropped.
+
+    Unless `screening`, that is tried only where the bounds are too far apart to be used.
+    """
     low, high = np.empty((2, len(loops)))
-    _measure(tables.tetrahedra, tables.tolerance, loops.faces, loops.starts, loops.sizes, loops.bases, low, high)
+    fields = loops.faces, loops.starts, loops.sizes, loops.bases
+    _measure(tables.tetrahedra, tables.tolerance, fields, screening, low, high)
     return low, high
 
 
@@ -95,5 +113,5 @@ def screen(geometry: Geometry, base: int, tiles: Sequence[Tile], most: float) ->
             return loops
     else:
         loops = Loops.of(Element.of(base, path) for t, path in tiles if t == base)
-    low = measure(tables, loops)[0]
+    low = measure(tables, loops, screening=True)[0]
     return loops.select(~((low > most) | (low == np.inf)))

@@ -9,15 +9,14 @@ import numpy as np
 
 from ..point_tiling import CELL, OFFSET, SLOP
 from ..shapes import Array
-from .balls import UP
-from .compiling import index, inlined, kernel
-from .products import IDENTITY, Plain, squared_norm, step
-from .reach import levels, out_of_reach, position, wall_error, wall_value
+from .compiling import index, inlined, kernel, prefetch
+from .products import IDENTITY, Plain, step
+from .reach import OUT_OF_REACH, hiding_walls, position
 
 QUEUED = np.dtype(
     [("m", np.complex128, 4), ("drift", np.float64), ("node", np.uint32), ("place", np.int32)], align=True
 )
-"""A tile in the queue. Its `place` is 4 * tetrahedron + the face through which we came."""
+"""A tile in the queue. Its `place` is 16 * tetrahedron, plus a bit for each face that need not be crossed."""
 
 # The tree holds 4 * parent + face for each tile of the round. A row of the hash table holds a cell's three
 # coordinates, each times TAG. The room below them holds the tetrahedron's two digits, and the last round that
@@ -73,53 +72,52 @@ def expand(
 ) -> tuple[tuple[int, int, int], int, int, int, bool]:
     """Looks beyond the faces of up to `budget` tiles. The cursor is the queue's two ends and the tree's size.
 
+    The queue is a ring whose length is a power of 2.
     New tiles go to `fresh` as (node, tetrahedron), and those of the base tetrahedron to `loops` as well.
     Returns the cursor, how many went to each, how many were out of reach, and whether doubles sufficed.
     """
-    head, tail, nodes = cursor
+    (head, tail, nodes), ring = cursor, len(queue) - 1
     found = found_loops = rejected = 0
     if nodes == 0:
         row = _row(table, _home(table, base // TAG, base % TAG, 0), base // TAG, base % TAG, 0)
         if not table[row, 2]:
             fresh[0, 0], fresh[0, 1], found = 0, base, 1
         table[row, 0], table[row, 1], table[row, 2] = base // TAG, base % TAG, round_
-        _enqueue(queue[0], IDENTITY, 0.0, 0, 4 * base)
+        _enqueue(queue[0], IDENTITY, 0.0, 0, 16 * base)
         tail = nodes = 1
-    # Tiles are first gathered and then looked up, so that the table's cache misses overlap.
-    gathered = np.empty((3 * 64 + 1, 5), np.int64)
+    scale = 1 / (CELL * tetrahedra[base].inradius)
+    # Each group of tiles goes through three loops, so that few branches are guessed and cache misses overlap.
+    crossings, gathered = np.empty(4 * 64 + 1, np.int64), np.empty((4 * 64 + 1, 5), np.int64)
     while head < tail and budget > 0:
-        count = 0
+        open_faces = count = 0
         for i in range(head, min(tail, head + 64)):
-            tile = queue[i]
-            t, parent = tile.place >> 2, (tile.m[0], tile.m[1], tile.m[2], tile.m[3])
-            seen_from_base = levels(tetrahedra[t], parent)
-            far = (sinh + wall_error(tetrahedra[t], parent, tile.drift)) * UP
             for f in range(4):
-                # A path within the ball cannot cross a face whose plane is beyond the ball.
-                if (f == tile.place & 3 and tile.node) or wall_value(tetrahedra[t].walls, f, seen_from_base) > far:
-                    continue
-                m, drift = step(parent, tile.drift, tetrahedra[t], f)
-                s = tetrahedra[t].neighbours[f]
-                if out_of_reach(tetrahedra[s], m, drift, cosh, sinh):
-                    rejected += 1
-                    continue
-                x, y, z, error = position(m, drift)
-                scale = 1 / (CELL * tetrahedra[s].inradius)
-                if not (error * scale < 0.99 * SLOP and squared_norm(m) * 0.5 * scale < LARGEST_COORDINATE):
+                crossings[open_faces] = 4 * (i & ring) + f
+                open_faces += ~queue[i & ring].place >> f & 1
+        for j in range(open_faces):
+            tile, f = queue[crossings[j] >> 2], crossings[j] & 3
+            here = tetrahedra[tile.place >> 4]
+            m, drift = step((tile.m[0], tile.m[1], tile.m[2], tile.m[3]), tile.drift, here, f)
+            s, point = here.neighbours[f], position(m, drift)
+            hiding = hiding_walls(tetrahedra[s], point, cosh, sinh)
+            t, x, y, z, error = point
+            if not (error * scale < 0.99 * SLOP and t * scale < LARGEST_COORDINATE):
+                if hiding < OUT_OF_REACH:
                     return (head, tail, nodes), found, found_loops, rejected, False
-                gathered[count, 0] = math.floor(x * scale + OFFSET) * TAG + s // TAG
-                gathered[count, 1] = math.floor(y * scale + OFFSET) * TAG + s % TAG
-                gathered[count, 2] = math.floor(z * scale + OFFSET) * TAG
-                gathered[count, 3] = _home(table, gathered[count, 0], gathered[count, 1], gathered[count, 2])
-                gathered[count, 4] = 4 * tile.node + f
-                _enqueue(queue[tail + count], m, drift, 0, 4 * s + tetrahedra[t].entries[f])
-                count += 1
-        budget, head, first = budget - 64, min(tail, head + 64), tail
+                continue
+            gathered[count, 0] = math.floor(x * scale + OFFSET) * TAG + s // TAG
+            gathered[count, 1] = math.floor(y * scale + OFFSET) * TAG + s % TAG
+            gathered[count, 2] = math.floor(z * scale + OFFSET) * TAG
+            gathered[count, 3] = _home(table, gathered[count, 0], gathered[count, 1], gathered[count, 2])
+            prefetch(index(table.ctypes.data) + table.strides[0] * gathered[count, 3])
+            gathered[count, 4] = 4 * tile.node + f
+            # A path within the ball cannot cross a face whose plane is beyond the ball.
+            _enqueue(queue[(tail + count) & ring], m, drift, 0, 16 * s | hiding & 15 | 1 << here.entries[f])
+            count += hiding < OUT_OF_REACH
+        budget, head, first, rejected = budget - 64, min(tail, head + 64), tail, rejected + open_faces - count
         for i in range(count):
-            queue[first + i].node = table[gathered[i, 3], 2]
-        for i in range(count):
-            tile = queue[first + i]
-            s = tile.place >> 2
+            tile = queue[(first + i) & ring]
+            s = tile.place >> 4
             row = _row(table, gathered[i, 3], gathered[i, 0], gathered[i, 1], gathered[i, 2])
             # Two lifts in one cell are equal, and this one has been queued already.
             if table[row, 2] % TAG == round_:
@@ -132,20 +130,20 @@ def expand(
                     loops[found_loops] = tile
                     found_loops += 1
             table[row, 0], table[row, 1], table[row, 2] = gathered[i, 0], gathered[i, 1], gathered[i, 2] + round_
-            queue[tail] = tile
+            queue[tail & ring] = tile
             tail, nodes = tail + 1, nodes + 1
     return (head, tail, nodes), found, found_loops, rejected, True
 
 
 @kernel
-def recall(tetrahedra: Any, base: int, tree: Array, first: int, queue: Any) -> None:
+def recall(tetrahedra: Any, base: int, cosh: float, sinh: float, tree: Array, first: int, queue: Any) -> None:
     """Fills the queue with the nodes from `first` on. Neighbours in the tree share most of their ancestors."""
     depth, node = 0, first + len(queue) - 1
     while node:
         depth, node = depth + 1, index(tree[node]) >> 2
     trail, top = np.empty(depth + 1, QUEUED), 0
     missing = np.empty(depth + 1, np.int64)
-    _enqueue(trail[0], IDENTITY, 0.0, 0, 4 * base)
+    _enqueue(trail[0], IDENTITY, 0.0, 0, 16 * base)
     for i in range(len(queue)):
         node, count = first + i, 0
         while trail[top].node != node:
@@ -155,8 +153,10 @@ def recall(tetrahedra: Any, base: int, tree: Array, first: int, queue: Any) -> N
                 missing[count], count, node = node, count + 1, index(tree[node]) >> 2
         for k in range(count - 1, -1, -1):
             tile, f = trail[top], index(tree[missing[k]]) & 3
-            here = tetrahedra[tile.place >> 2]
+            here = tetrahedra[tile.place >> 4]
             m, drift = step((tile.m[0], tile.m[1], tile.m[2], tile.m[3]), tile.drift, here, f)
             top += 1
-            _enqueue(trail[top], m, drift, missing[k], 4 * here.neighbours[f] + here.entries[f])
-        queue[i] = trail[top]
+            _enqueue(trail[top], m, drift, missing[k], 16 * here.neighbours[f] | 1 << here.entries[f])
+        queue[i] = tile = trail[top]
+        point = position((tile.m[0], tile.m[1], tile.m[2], tile.m[3]), tile.drift)
+        queue[i].place |= hiding_walls(tetrahedra[tile.place >> 4], point, cosh, sinh) & 15

@@ -9,16 +9,17 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ...arithmetic.backend import Backend, Number
-from ..point_tiling import CELL
 from ..predicates import wall
 from ..shapes import Array
+from ..spinors import square
 from .balls import UP, Ball, Doubles, U, norm
 from .compiling import inner, kernel
 
 if TYPE_CHECKING:
     from ..manifold import Geometry
 
-BEVELS = 18
+WALLS = 32
+"""Room for the 4 faces turned outward, the 8 walls, and 18 bevels, which cut off the edges between those."""
 
 # A last axis of length 2 holds a ball's centre and radius.
 RECORD = np.dtype(
@@ -28,15 +29,11 @@ RECORD = np.dtype(
         ("gluings", np.complex128, (4, 4)),
         ("gluing_errors", np.float64, 4),
         ("vertices", np.complex128, (8, 2)),
-        ("walls", np.float64, (8, 4)),
-        ("wall_radii", np.float64, (8, 4)),
-        # A wall's value at a tile M with relative error e is off by at most |M|^2 (e * weight + slack).
-        ("wall_weight", np.float64),
-        ("wall_slack", np.float64),
-        # More walls, which cut off the 18 edges between the eight. They spare up to half of the tiles.
-        ("bevels", np.float64, (4, BEVELS)),
-        ("bevel_weight", np.float64),
-        ("bevel_slack", np.float64),
+        ("faces", np.complex128, (16, 2)),
+        # A column holds the coefficients of a `reach.Position`.
+        ("walls", np.float64, (5, WALLS)),
+        # Known only at run time, so that the loop over the walls is vectorised and not unrolled.
+        ("wall_count", np.int64),
         ("inradius", np.float64),
         ("spine_cosh", np.float64),
         ("truncated_cosh", np.float64),
@@ -52,7 +49,6 @@ RECORD = np.dtype(
 class Tables(NamedTuple):
     tetrahedra: Array
     tolerance: float
-    sides: list[float]
 
 
 @inner
@@ -87,8 +83,7 @@ def lid(tetrahedron: Any, v: int) -> Any:
 
 @inner
 def face(tetrahedron: Any, f: int) -> Any:
-    w, r = tetrahedron.walls[f], tetrahedron.wall_radii[f]
-    return Ball(w[0] + 0j, r[0]), Ball(w[1] + 0j, r[1]), Ball(w[2] + 0j, r[2]), Ball(w[3] + 0j, r[3])
+    return four_balls(tetrahedron.faces, 4 * f)
 
 
 @inner
@@ -99,23 +94,24 @@ def _plus(combination: Any, f: int, weight: float) -> Any:
 
 
 @inner
-def _error_constants(record: Any, coefficients: Any, weight: float, slack: float) -> tuple[float, float]:
-    """The greater of these and a wall's own. They are infinite where its own are nan."""
-    own_weight = own_slack = 0.0
+def _add_wall(record: Any, k: int, coefficients: Any, sign: float) -> None:
+    """Turns the coefficients of the vertices' levels into those of a position, padded to give an upper bound."""
+    t = x = y = z = Ball(0j, 0.0)
     for v in range(4):
-        c, (x, y) = coefficients[v], vertex(record, v)
-        blur = x.rad + y.rad
-        size = math.sqrt(norm(x.mid) + norm(y.mid)) + blur
-        own_weight += (abs(c.mid.real) + c.rad) * size * size
-        own_slack += c.rad * size * size + 2 * (abs(c.mid.real) + c.rad) * size * blur
-    if not own_weight + own_slack < math.inf:
-        return math.inf, math.inf
-    return max(weight, own_weight * UP), max(slack, own_slack * 1.01)
+        c, (p, q) = coefficients[v] * sign, vertex(record, v)
+        across = p * q.conjugate() * c * 2
+        t, x, y, z = t + (square(p) + square(q)) * c, x + across.real, y + across.imag, z + (square(p) - square(q)) * c
+    blur = (t.rad + x.rad + y.rad + z.rad) * UP
+    weight = (abs(t.mid.real) + abs(x.mid.real) + abs(y.mid.real) + abs(z.mid.real) + 2 * blur) * UP
+    # A wall that is left as zeros hides nothing.
+    if weight < 1e100:
+        for i, entry in enumerate((t.mid.real + blur, x.mid.real, y.mid.real, z.mid.real, weight)):
+            record.walls[i, k] = entry
 
 
 @kernel
 def _complete(tetrahedra: Any, gluing_radii: Array, planes: Array) -> None:
-    """Fills in the walls and the error constants. planes[t] holds the cosines, height and truncations."""
+    """Fills in the walls and the gluings' errors. planes[t] holds the cosines, height and truncations."""
     bk: Any = Doubles(0.0)
     zero = Ball(0j, 0.0)
     for t in range(len(tetrahedra)):
@@ -126,27 +122,24 @@ def _complete(tetrahedra: Any, gluing_radii: Array, planes: Array) -> None:
                 size += norm(record.gluings[f, i])
                 error += gluing_radii[t, f, i] * gluing_radii[t, f, i]
             record.gluing_errors[f] = (math.sqrt(error) + 4 * U * math.sqrt(size)) * UP
-        bevels = 0
+        record.wall_count, bevel = WALLS, 12
         for k in range(8):
             faces = _plus((zero, zero, zero, zero), k, 1.0) if k < 4 else four_balls(planes[t], 4 * k - 11)
             plane: Any = wall(bk, cosines, height, faces)
-            record.wall_weight, record.wall_slack = _error_constants(
-                record, plane, record.wall_weight, record.wall_slack
-            )
+            _add_wall(record, 4 + k, plane, 1.0)
+            if k < 4:
+                _add_wall(record, k, plane, -1.0)
+                for v in range(4):
+                    record.faces[4 * k + v, 0], record.faces[4 * k + v, 1] = plane[v].mid, plane[v].rad
             length = 0.0
             for v in range(4):
-                record.walls[k, v], record.wall_radii[k, v] = plane[v].mid.real, plane[v].rad
                 for w in range(4):
                     length -= (faces[v].mid * faces[w].mid * cosines[v ^ w].mid).real
             # A positive combination of two walls is a wall, and the weight that bisects them is a free choice.
             for f in range(min(k, 4)):
                 if f != k - 4:
-                    plane = wall(bk, cosines, height, _plus(faces, f, math.sqrt(abs(length))))
-                    constants = _error_constants(record, plane, record.bevel_weight, record.bevel_slack)
-                    record.bevel_weight, record.bevel_slack = constants
-                    for v in range(4):
-                        record.bevels[v, bevels] = plane[v].mid.real
-                    bevels += 1
+                    _add_wall(record, bevel, wall(bk, cosines, height, _plus(faces, f, math.sqrt(abs(length)))), 1.0)
+                    bevel += 1
         record.truncated_sinh = math.sqrt((record.truncated_cosh - 1) * (record.truncated_cosh + 1)) * UP
 
 
@@ -173,4 +166,4 @@ def tabulate(geometry: Geometry) -> Tables:
     _complete(records, np.ascontiguousarray(gluings[..., 1].real), _discs(bk, planes, n, 21))
     one = bk.real(1)
     tolerance = 0.0 if bk.rigorous else bk.upper(one) - 1
-    return Tables(records, tolerance, [CELL * tetrahedron.inradius for tetrahedron in tetrahedra])
+    return Tables(records, tolerance)

@@ -19,9 +19,10 @@ from .search import QUEUED, TAG, copy_rows, expand, recall
 from .tables import Tables
 
 LARGEST_TREE = 2**30
-LOAD, LOAD_OF_A_HUGE_TABLE, HUGE = 0.75, 0.9, 2**25
+GREATEST_LOAD, SPARE_ROWS = 0.9, 2**23
+"""An emptier hash table is faster, so it gets spare rows while those cost little memory."""
 
-FIRST_BUDGET, LARGEST_BUDGET = 1024, 65536
+FIRST_BUDGET, LARGEST_BUDGET = 1024, 16384
 ROWS_BETWEEN_PAUSES = 2**21
 LONGEST_QUEUE = 2**20
 """Beyond this many waiting tiles, their matrices are not kept but multiplied out again."""
@@ -73,13 +74,14 @@ def _with_room(tree: Array, size: int, room: int) -> Array:
     return larger
 
 
-def _shifted(queue: Array, head: int, tail: int, room: int) -> Array:
-    """The waiting tiles at the front of a queue with room."""
-    size = tail - head
-    target = queue if 5 * size // 4 + room <= len(queue) else np.empty(2 * size + room, QUEUED)
-    source, destination = queue[head:tail].view(np.uint8), target[:size].view(np.uint8)
-    destination.data[:] = source.data
-    return target
+def _enlarged(queue: Array, head: int, tail: int, size: int) -> Array:
+    """A ring with room for so many tiles, with the waiting ones at its front."""
+    ring, start = np.empty(1 << (size - 1).bit_length(), QUEUED), head % max(len(queue), 1)
+    to_the_end = queue[start : start + tail - head]
+    parts = to_the_end, queue[: tail - head - len(to_the_end)]
+    # NumPy would copy records field by field.
+    np.concatenate([part.view(np.uint8) for part in parts], out=ring[: tail - head].view(np.uint8))
+    return ring
 
 
 class Tiler:
@@ -93,8 +95,8 @@ class Tiler:
     def _make_room(self, tiles: int) -> Iterator[tuple[Sequence[Tile], bool]]:
         if tiles > LARGEST_TREE:
             raise LimitReached(f"one base point needs more than {LARGEST_TREE:,} tiles")
-        self.capacity, load = tiles, LOAD if tiles < HUGE else LOAD_OF_A_HUGE_TABLE
-        old, self.table = self.table, np.zeros((int(tiles / load) + 1, 3), np.int32)
+        self.capacity, rows = tiles, int(tiles / GREATEST_LOAD) + min(tiles, SPARE_ROWS)
+        old, self.table = self.table, np.zeros((rows, 3), np.int32)
         for start in range(0, len(old), ROWS_BETWEEN_PAUSES):
             if start:
                 yield (), False
@@ -118,10 +120,13 @@ class Tiler:
                 tree = _with_room(tree, nodes, nodes // 2 + room)
             if nodes - expanded > min(tail - head, LONGEST_QUEUE):
                 head, tail = 0, min(nodes - expanded, _budget(nodes))
-                queue = queue if len(queue) == tail + room else np.empty(tail + room, QUEUED)
-                recall(self.tables.tetrahedra, self.base, tree, expanded, queue[:tail])
-            elif tail + room > len(queue):
-                queue, head, tail = _shifted(queue, head, tail, room), 0, tail - head
+                if not tail + room <= len(queue) < 2 * (tail + room):
+                    queue = _enlarged(queue, 0, 0, tail + room)
+                recall(self.tables.tetrahedra, self.base, cosh, sinh, tree, expanded, queue[:tail])
+            elif tail - head + room > len(queue):
+                # A larger ring than is needed now saves copying later.
+                size = max(tail - head + room, min(expected // 5, LONGEST_QUEUE))
+                queue, head, tail = _enlarged(queue, head, tail, size), 0, tail - head
             expanded -= head
             fresh, loops = np.empty((room, 2), np.int32), np.empty(room, QUEUED)
             (head, tail, nodes), found, found_loops, rejected, decided = expand(

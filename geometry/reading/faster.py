@@ -10,7 +10,7 @@ from .gluing import Gluing
 from .library import snappy
 from .moves import Description
 
-SHARE = 0.02
+SHARE = 0.015
 """The part of the best cost so far that may go into the search."""
 
 MOST_SECONDS = 3.0
