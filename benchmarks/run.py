@@ -60,14 +60,15 @@ def against_verified_snappy(kind, names):
     return zip(*pairs, strict=True)
 
 
-@cache
 def deep(name, cutoff, jobs=1):
     return output_of(sys.executable, "deep.py", name, cutoff, jobs)
 
 
 @cache
-def hodgson_weeks(name):
-    return seconds(lambda: snappy.Manifold(name).length_spectrum(5))
+def up_to_5(name):
+    """HW's median time and ours. They take turns, since a shared machine's speed drifts."""
+    turns = [(seconds(lambda: snappy.Manifold(name).length_spectrum(5)), deep(name, 5)["seconds"]) for _ in range(5)]
+    return tuple(map(median, zip(*turns, strict=True)))
 
 
 def shown(time):
@@ -108,17 +109,15 @@ def systoles():
 
 def spectra():
     for name, target in (("m004", 20), (WEEKS, 4)):
-        faster(f"{name} up to 5", "HW", hodgson_weeks(name), deep(name, 5)["seconds"], target)
+        faster(f"{name} up to 5", "HW", *up_to_5(name), target)
 
 
 def depth():
     for name, target in (("m004", 3), (WEEKS, 50)):
-        run = deep(name, 7)
-        within(
-            f"{name} up to 7", "HW up to 5", hodgson_weeks(name), run["seconds"], target, f", {run['count']} geodesics"
-        )
+        (theirs, mine), run = up_to_5(name), deep(name, 7)
+        within(f"{name} up to 7", "HW up to 5", theirs, run["seconds"], target, f", {run['count']} geodesics")
         row(f"Peak memory, {name} up to 7", "", f"{run['gb']:.2f} GB", "", "at most 2 GB", run["gb"] <= 2)
-        growth = (run["seconds"] / deep(name, 5)["seconds"]) ** 0.5
+        growth = (run["seconds"] / mine) ** 0.5
         row(f"One more unit, {name} from 5 to 7", "", "", f"{growth:.2g} times", "at most 9", growth <= 9)
     run = deep("m160(3,1)", 7)
     row("m160(3,1) up to 7", "", f"{shown(run['seconds'])}, {run['count']} geodesics, {run['gb']:.2f} GB", "")
