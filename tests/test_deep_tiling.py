@@ -3,8 +3,11 @@
 import lenspec
 import pytest
 from lenspec import operators
+from lenspec.arithmetic import Arb
+from lenspec.geometry.centres import Point
 from lenspec.geometry.kernels import tiler
-from lenspec.streams import iterate
+from lenspec.geometry.point_tiling import PointTiling
+from lenspec.streams import Tally, iterate
 
 
 def tiles(manifold):
@@ -22,6 +25,30 @@ def test_tiles_whose_matrices_were_forgotten_come_out_the_same(monkeypatch, long
     monkeypatch.setattr(tiler, "recall", lambda *arguments: recalls.append(recall(*arguments)))
     assert tiles(manifold) == expected
     assert recalls
+
+
+def tiling(name, compiled=True):
+    return PointTiling(Point(lenspec.load(name), 0), Arb(), compiled, Tally())
+
+
+def count(tiling, radius):
+    return sum(len(batch) for batch, _ in tiling.grow(radius))
+
+
+def test_a_round_goes_on_after_a_slice_of_the_queue_that_adds_nothing(monkeypatch):
+    expected = count(tiling("m003(-3,1)"), 4.5)
+    for name, value in {"LONGEST_QUEUE": 0, "FIRST_BUDGET": 64, "LARGEST_BUDGET": 64}.items():
+        monkeypatch.setattr(tiler, name, value)
+    assert count(tiling("m003(-3,1)"), 4.5) == expected
+
+
+@pytest.mark.parametrize("name", ["m004", "m003(-3,1)"])
+def test_the_generic_search_takes_over_in_mid_round_and_neither_loses_nor_repeats(monkeypatch, name):
+    expand, generic, mixed = tiler.expand, tiling(name, compiled=False), tiling(name)
+    monkeypatch.setattr(tiler, "FIRST_BUDGET", 64)
+    monkeypatch.setattr(tiler, "expand", lambda *arguments: (*expand(*arguments)[:-1], False))
+    assert count(mixed, 2.0) == count(generic, 2.0)
+    assert mixed.delivered == generic.delivered and mixed.tally.fallbacks == 1
 
 
 def test_too_few_pinned_bits_are_refused_without_a_search(monkeypatch):

@@ -185,17 +185,20 @@ def wall_values(tetrahedron, m):
     return [spinors.dot(wall, levels) for wall in walls(tetrahedron)]
 
 
+def exact_position(m):
+    a, b, c, d = m
+    across, left, right = a.conjugate() * b + c.conjugate() * d, spinors.level((a, c)), spinors.level((b, d))
+    return (left + right) / 2, across.real, across.imag, (left - right) / 2
+
+
 def errors(name, bits, t, m, drift, truth):
     """The true error of each quantity, as a share of its bound."""
     tables, geometry = geometries(name, bits)
     tetrahedron, record = geometry.tetrahedra[t], tables.tetrahedra.view(np.recarray)[t]
     quotient = spinors.product(tuple(map(exact, m)), spinors.inverse(truth))
     left = sum(spinors.square(z - one) for z, one in zip(quotient, (1, 0, 0, 1), strict=True))
-    a, b, c, d = truth
-    across, columns = a.conjugate() * b + c.conjugate() * d, (spinors.level((a, c)), spinors.level((b, d)))
-    place = (columns[0] + columns[1]) / 2, across.real, across.imag, (columns[0] - columns[1]) / 2
     *computed, place_error = point = reach.position(m, drift)
-    offsets = [abs(x - float(y)) for x, y in zip(place, computed, strict=True)]
+    offsets = [abs(x - float(y)) for x, y in zip(exact_position(truth), computed, strict=True)]
     # A bound includes a margin, and is wrong if the error has eaten more than that.
     margins = record.walls[4] * place_error
     gaps = [reach.wall_bound(record, k, point) - value for k, value in enumerate(wall_values(tetrahedron, truth))]
@@ -272,19 +275,31 @@ def test_a_wall_hides_the_ball_only_if_arb_agrees_and_then_nearly_always():
     assert verdicts == {True, False}
 
 
-def test_the_first_screening_drops_only_what_the_exact_tests_drop():
-    verdicts = set()
-    for name in NAMES:
-        for _, _, m, drift, truth in (tile for seed in range(5) for tile in walk(name, 128, seed, 40)):
-            # At these values the two inequalities in doubles are equalities.
-            q, cosh = abs(m[0] + m[3]) ** 2 / 2, products.squared_norm(m) / 2
-            for nudge in (1 - 1e-6, 1 - 2e-16, 1.0):
-                spine_cosh, most = max(1.0, math.sqrt(cosh / (q + 2)) * nudge), max(0.0, (q - 2) * nudge)
-                far, long = (screening.is_plainly_useless(m, drift, *x) for x in ((spine_cosh, 1e9), (1e9, most)))
-                assert not far or predicates.misses_spine(FINE, truth, spine_cosh)
-                assert not long or spinors.stretch(truth)[0] > most
-                verdicts |= {("far", bool(far)), ("long", bool(long))}
-    assert len(verdicts) == 4
+@seeded
+@given(st.floats(0.01, 8), st.sampled_from([0, 1, math.pi]), st.floats(0, 4), st.sampled_from([0, 1e-9, 9e-4]))
+def test_the_first_screening_keeps_an_element_at_the_edge_of_the_promise(length, torsion, distance, drift):
+    cosh, sinh = (arb(distance) / 2).cosh(), (arb(distance) / 2).sinh()
+    line = tuple(map(acb, (cosh, sinh, sinh, cosh)))
+    truth = spinors.product(spinors.slide(line, (acb(length, torsion) / 2).exp()), spinors.inverse(line))
+    spine_cosh, most = FINE.upper(arb(distance).cosh()), FINE.upper(arb(length).cosh() - 1)
+    # Scaling a matrix is a drift, and one that changes its trace and its norm as much as can be.
+    for scale in (1 + drift / 2, 1 - drift / 2):
+        m = tuple(complex(z) * scale for z in truth)
+        assert not screening.is_plainly_useless(m, drift + 4 * balls.U * products.squared_norm(m), spine_cosh, most)
+
+
+def test_the_first_screening_drops_a_long_element_and_a_distant_axis():
+    long, distant = (4 + 0j, 0j, 0j, 0.25 + 0j), (2 + 0j, 9 + 0j, 0j, 0.5 + 0j)
+    assert screening.is_plainly_useless(long, 0.0, 1.5, 7.0) and not screening.is_plainly_useless(long, 0.0, 1.5, 7.1)
+    assert screening.is_plainly_useless(distant, 0.0, 1.5, 7.0)
+    assert not screening.is_plainly_useless(distant, 0.0, 7.0, 7.0)
+
+
+@seeded
+@given(st.lists(st.complex_numbers(min_magnitude=0.5, max_magnitude=1e6), min_size=4, max_size=4))
+def test_a_position_allows_for_its_own_rounding(m):
+    *computed, error = reach.position(tuple(m), 0.0)
+    assert all(abs(x - y) < error for x, y in zip(exact_position(map(exact, m)), computed, strict=True))
 
 
 def test_two_lifts_do_not_fit_in_one_cell():

@@ -24,8 +24,9 @@ F = TypeVar("F", bound=Callable[..., Any])
 # nan, with which every comparison that would discard something is false.
 OPTIONS: Any = {"error_model": "numpy"}
 
-# Numba watches only the file that defines a cached function, so the cache's name has to vouch for the rest.
-_SOURCES = [*sorted(Path(__file__).parent.glob("*.py")), Path(predicates.__file__), Path(spinors.__file__)]
+# Numba watches only the file that defines a cached function, so the cache's name has to vouch for the
+# functions and constants that are compiled in from elsewhere.
+_SOURCES = [path for folder in Path(__file__).parents[:2] for path in sorted(folder.glob("*.py"))]
 _DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:12]
 
 index = cast(Callable[[Any], int], np.int64)

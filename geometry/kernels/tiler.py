@@ -134,7 +134,7 @@ class Tiler:
                 *((head, tail, nodes), _budget(nodes), fresh, loops),
             )
             self.size, expanded = self.size + found, expanded + head
-            self.gave_up, finished = not decided, decided and head == tail
+            self.gave_up, finished = not decided, decided and expanded == nodes
             tally.rejections += rejected
             yield PackedTiles(tree, fresh[:found], loops[:found_loops], self.base, self.backend), finished
             if finished or self.gave_up:
