@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from typing import TYPE_CHECKING, TypeAlias
 
 from ..arithmetic.backend import Backend
@@ -112,7 +112,7 @@ class PointTiling:
         """A radius that reaches the geodesics up to this length, and holds the spine, where the search starts."""
         return math.acosh(self.spine_cosh * math.cosh(length)) + 1e-7
 
-    def grow(self, radius: float) -> Iterator[tuple[Sequence[Tile], bool]]:
+    def grow(self, radius: float) -> Generator[tuple[Sequence[Tile], bool], None, None]:
         """Batches of the tiles that the ball adds, each with whether it is the last."""
         if self.tiler is not None:
             with self.backend.working():

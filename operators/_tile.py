@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
@@ -38,13 +39,17 @@ def _side_by_side(streams: Iterable[Iterator[Tiles]], jobs: int) -> Iterator[Til
         for stream in streams:
             yield from stream
         return
-    waiting, running = iter(streams), list[Iterator[Tiles]]()
+    waiting = iter(streams)
     with ThreadPoolExecutor(jobs) as pool:
-        while running := running + list(itertools.islice(waiting, jobs - len(running))):
-            futures = [pool.submit(next, stream, None) for stream in running]
-            events = [future.result() for future in futures]
-            running = [stream for stream, event in zip(running, events, strict=True) if event is not None]
-            yield from (event for event in events if event is not None)
+        running = deque((stream, pool.submit(next, stream, None)) for stream in itertools.islice(waiting, jobs))
+        while running:
+            stream, future = running.popleft()
+            event = future.result()
+            # Each stream works one event ahead, while the later stages take this one.
+            if following := stream if event is not None else next(waiting, None):
+                running.append((following, pool.submit(next, following, None)))
+            if event is not None:
+                yield event
 
 
 class _Tiling(Worker[Centre, Tiles]):
@@ -67,7 +72,7 @@ class _Tiling(Worker[Centre, Tiles]):
         for length, following in itertools.pairwise(itertools.chain(rounds(self.max_len), [0.0])):
             # Each base point's memory is freed as soon as its last round is over.
             tilings = (points[point] if following else points.pop(point) for point in list(points))
-            for event in _side_by_side((self._round(tiling, length) for tiling in tilings), self.jobs):
+            for event in _side_by_side(map(self._round, tilings, itertools.repeat(length)), self.jobs):
                 self.tally.elements += len(event.tiles)
                 yield event
             for other in others:
@@ -79,11 +84,15 @@ class _Tiling(Worker[Centre, Tiles]):
                 return
 
     def _round(self, tiling: PointTiling, length: float) -> Iterator[Tiles]:
-        radius = tiling.radius_for(length)
-        for tiles, finished in tiling.grow(radius):
+        point, radius = tiling.point, tiling.radius_for(length)
+        batches = tiling.grow(radius)
+        del tiling
+        for tiles, finished in batches:
             if finished:
-                self.centres[tiling.point] = radius
-            yield self._event(tiling.point, tiles)
+                # The later stages need most memory when the watermark moves, so the search lets go of its own.
+                batches.close()
+                self.centres[point] = radius
+            yield self._event(point, tiles)
 
     def _event(self, centre: Centre, tiles: Sequence[Tile]) -> Tiles:
         return Tiles(self.centres[centre], centre.manifold, self.backend.rigorous, centre, tiles)

@@ -3,16 +3,20 @@
 import lenspec
 import pytest
 from lenspec import operators
-from lenspec.arithmetic import Arb
+from lenspec.arithmetic import Arb, Floating
 from lenspec.geometry.centres import Point
 from lenspec.geometry.kernels import tiler
-from lenspec.geometry.point_tiling import PointTiling
+from lenspec.geometry.point_tiling import PointTiling, _cell
 from lenspec.streams import Tally, iterate
 
 
 def tiles(manifold):
+    """Each as its base, its tetrahedron and where it is, since another order of search finds other paths."""
     events = iterate(operators.base_points(manifold).pipe(operators.tile(max_len=2.5)))
-    return [(event.centre.base, tile) for event in events for tile in event.tiles]
+    found = [(event.centre.base, *tile) for event in events for tile in event.tiles]
+    return manifold.attempt(
+        Floating(), lambda g: sorted(_cell(g.bk, (base, t), g.along(base, path), 0.01) for base, t, path in found)
+    )
 
 
 @pytest.mark.parametrize("longest", [0, 300, 1500])

@@ -109,7 +109,8 @@ def expand(
             gathered[count, 1] = math.floor(y * scale + OFFSET) * TAG + s % TAG
             gathered[count, 2] = math.floor(z * scale + OFFSET) * TAG
             gathered[count, 3] = _home(table, gathered[count, 0], gathered[count, 1], gathered[count, 2])
-            prefetch(index(table.ctypes.data) + table.strides[0] * gathered[count, 3])
+            for offset in (0, 64, 128):
+                prefetch(index(table.ctypes.data) + table.strides[0] * gathered[count, 3] + offset)
             gathered[count, 4] = 4 * tile.node + f
             # A path within the ball cannot cross a face whose plane is beyond the ball.
             _enqueue(queue[(tail + count) & ring], m, drift, 0, 16 * s | hiding & 15 | 1 << here.entries[f])

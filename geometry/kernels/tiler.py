@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import overload
@@ -22,10 +23,12 @@ LARGEST_TREE = 2**30
 GREATEST_LOAD, SPARE_ROWS = 0.9, 2**23
 """An emptier hash table is faster, so it gets spare rows while those cost little memory."""
 
-FIRST_BUDGET, LARGEST_BUDGET = 1024, 16384
+FIRST_BUDGET, LARGEST_BUDGET = 1024, 65536
 ROWS_BETWEEN_PAUSES = 2**21
-LONGEST_QUEUE = 2**20
+LONGEST_QUEUE = 2**19
 """Beyond this many waiting tiles, their matrices are not kept but multiplied out again."""
+LEAD = 3
+"""So many tiles are expanded for each that is multiplied out again. More would lengthen the paths and the drift."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -110,31 +113,39 @@ class Tiler:
         expected = int(1.02 * self.size * (cosh / self.cosh) ** 2)
         self.round, self.cosh = self.round + 1, cosh
         tree, queue = np.empty(expected + _room(expected), np.uint32), np.empty(0, QUEUED)
-        head = tail = nodes = expanded = 0
+        head = tail = nodes = 0
+        # Every node has been expanded, or waits in the queue, or is shelved.
+        shelved: deque[range] = deque()
         while True:
-            room = _room(nodes)
+            budget, room = _budget(nodes), _room(nodes)
             if max(self.size + room, expected) > self.capacity:
                 planned = expected if self.size < expected else 3 * self.size // 2
                 yield from self._make_room(planned + 2 * _room(planned))
             if nodes + room > len(tree):
                 tree = _with_room(tree, nodes, nodes // 2 + room)
-            if nodes - expanded > min(tail - head, LONGEST_QUEUE):
-                head, tail = 0, min(nodes - expanded, _budget(nodes))
-                if not tail + room <= len(queue) < 2 * (tail + room):
-                    queue = _enlarged(queue, 0, 0, tail + room)
-                recall(self.tables.tetrahedra, self.base, cosh, sinh, tree, expanded, queue[:tail])
+            if shelved or tail - head > LONGEST_QUEUE:
+                # The budget covers all that was recalled, so what is left in the queue are the newest nodes.
+                if head < tail:
+                    shelved.append(range(nodes - (tail - head), nodes))
+                oldest = shelved.popleft()
+                head, tail = 0, min(len(oldest), budget // LEAD)
+                if oldest[tail:]:
+                    shelved.appendleft(oldest[tail:])
+                if not room + tail <= len(queue) <= 4 * room:
+                    queue = _enlarged(queue, 0, 0, room + tail)
+                recall(self.tables.tetrahedra, self.base, cosh, sinh, tree, oldest.start, queue[:tail])
+                budget = LEAD * tail
             elif tail - head + room > len(queue):
                 # A larger ring than is needed now saves copying later.
                 size = max(tail - head + room, min(expected // 5, LONGEST_QUEUE))
                 queue, head, tail = _enlarged(queue, head, tail, size), 0, tail - head
-            expanded -= head
             fresh, loops = np.empty((room, 2), np.int32), np.empty(room, QUEUED)
             (head, tail, nodes), found, found_loops, rejected, decided = expand(
                 *(self.tables.tetrahedra, self.base, cosh, sinh, self.round, self.table, tree, queue),
-                *((head, tail, nodes), _budget(nodes), fresh, loops),
+                *((head, tail, nodes), budget, fresh, loops),
             )
-            self.size, expanded = self.size + found, expanded + head
-            self.gave_up, finished = not decided, decided and expanded == nodes
+            self.size += found
+            self.gave_up, finished = not decided, decided and head == tail and not shelved
             tally.rejections += rejected
             yield PackedTiles(tree, fresh[:found], loops[:found_loops], self.base, self.backend), finished
             if finished or self.gave_up:
