@@ -108,13 +108,15 @@ def expand(
             gathered[count, 0] = math.floor(x * scale + OFFSET) * TAG + s // TAG
             gathered[count, 1] = math.floor(y * scale + OFFSET) * TAG + s % TAG
             gathered[count, 2] = math.floor(z * scale + OFFSET) * TAG
-            gathered[count, 3] = _home(table, gathered[count, 0], gathered[count, 1], gathered[count, 2])
+            # A tile out of reach is written like any other, and then overwritten. Only its row is not fetched.
+            kept = hiding < OUT_OF_REACH
+            gathered[count, 3] = _home(table, gathered[count, 0], gathered[count, 1], gathered[count, 2]) * kept
             for offset in (0, 64, 128):
                 prefetch(index(table.ctypes.data) + table.strides[0] * gathered[count, 3] + offset)
             gathered[count, 4] = 4 * tile.node + f
             # A path within the ball cannot cross a face whose plane is beyond the ball.
             _enqueue(queue[(tail + count) & ring], m, drift, 0, 16 * s | hiding & 15 | 1 << here.entries[f])
-            count += hiding < OUT_OF_REACH
+            count += kept
         budget, head, first, rejected = budget - 64, min(tail, head + 64), tail, rejected + open_faces - count
         for i in range(count):
             tile = queue[(first + i) & ring]
