@@ -40,7 +40,8 @@ def _side_by_side(streams: Iterable[Iterator[Tiles]], jobs: int) -> Iterator[Til
             yield from stream
         return
     waiting = iter(streams)
-    with ThreadPoolExecutor(jobs) as pool:
+    pool = ThreadPoolExecutor(jobs)
+    try:
         running = deque((stream, pool.submit(next, stream, None)) for stream in itertools.islice(waiting, jobs))
         while running:
             stream, future = running.popleft()
@@ -50,6 +51,9 @@ def _side_by_side(streams: Iterable[Iterator[Tiles]], jobs: int) -> Iterator[Til
                 running.append((following, pool.submit(next, following, None)))
             if event is not None:
                 yield event
+    finally:
+        # Waiting here could be for ever: a stream may need the backend's lock, which our caller may hold.
+        pool.shutdown(wait=False, cancel_futures=True)
 
 
 class _Tiling(Worker[Centre, Tiles]):
@@ -114,4 +118,5 @@ def tile(
     arithmetic, counts = resolve(backend), tally or Tally()
     cutoff = None if max_len is None else exact_length("max_len", max_len)
     compiled, threads = uses_kernels(arithmetic, engine), whole_number("jobs", jobs, 1)
-    return stage(lambda: _Tiling(arithmetic, compiled, cutoff, threads, counts), counts)
+    # Only the kernels release the GIL, so threads would gain the generic engine nothing.
+    return stage(lambda: _Tiling(arithmetic, compiled, cutoff, threads if compiled else 1, counts), counts)

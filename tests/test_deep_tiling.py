@@ -1,11 +1,15 @@
 """The tiler's economies for deep runs, forced on a shallow one."""
 
+import random
+import signal
+import threading
+
 import lenspec
 import pytest
 from lenspec import operators
 from lenspec.arithmetic import Arb, Floating
 from lenspec.geometry.centres import Point
-from lenspec.geometry.kernels import tiler
+from lenspec.geometry.kernels import search, tiler
 from lenspec.geometry.point_tiling import PointTiling, _cell
 from lenspec.streams import Tally, iterate
 
@@ -26,7 +30,14 @@ def test_tiles_whose_matrices_were_forgotten_come_out_the_same(monkeypatch, long
     monkeypatch.setattr(tiler, "LONGEST_QUEUE", longest)
     monkeypatch.setattr(tiler, "LARGEST_BUDGET", 1024)
     monkeypatch.setattr(tiler, "SPARE_ROWS", 0)
-    monkeypatch.setattr(tiler, "recall", lambda *arguments: recalls.append(recall(*arguments)))
+
+    def checked_recall(*arguments):
+        *_, tree, first, queue = arguments
+        depths = [search.depth(tree, first + i) for i in range(len(queue))]
+        assert max(depths) == depths[-1]
+        recalls.append(recall(*arguments))
+
+    monkeypatch.setattr(tiler, "recall", checked_recall)
     assert tiles(manifold) == expected
     assert recalls
 
@@ -53,6 +64,42 @@ def test_the_generic_search_takes_over_in_mid_round_and_neither_loses_nor_repeat
     monkeypatch.setattr(tiler, "expand", lambda *arguments: (*expand(*arguments)[:-1], False))
     assert count(mixed, 2.0) == count(generic, 2.0)
     assert mixed.delivered == generic.delivered and mixed.tally.fallbacks == 1
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs an interval timer")
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_an_interrupt_at_any_moment_stays_an_interrupt(jobs):
+    manifold, rng = lenspec.load("m003(-3,1)"), random.Random(0)
+    lenspec.length_spectrum(manifold, 3)
+    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    try:
+        for _ in range(25):
+            with pytest.raises(KeyboardInterrupt):
+                stages = operators.tile("floating", jobs=jobs), operators.pre_length("floating")
+                for event in iterate(operators.base_points(manifold).pipe(*stages)):
+                    if event.watermark > 3 and not signal.getitimer(signal.ITIMER_REAL)[0]:
+                        signal.setitimer(signal.ITIMER_REAL, rng.uniform(0.002, 0.02))
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)
+
+
+def test_a_stream_with_two_jobs_ends_without_waiting_for_them(monkeypatch):
+    grow, started, may_go_on, waits = PointTiling.grow, threading.Event(), threading.Event(), []
+
+    def stalling(self, radius):
+        if self.point.base == 1:
+            started.set()
+            waits.append(may_go_on.wait(30))
+        yield from grow(self, radius)
+
+    monkeypatch.setattr(PointTiling, "grow", stalling)
+    events = iterate(operators.base_points(lenspec.load("m004")).pipe(operators.tile(jobs=2)))
+    next(events)
+    assert started.wait(30)
+    events.close()
+    assert not waits
+    may_go_on.set()
 
 
 def test_too_few_pinned_bits_are_refused_without_a_search(monkeypatch):

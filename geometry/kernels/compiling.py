@@ -59,7 +59,7 @@ prefetch = cast(Callable[[int], None], cast(Any, intrinsic)(_prefetch))
 
 
 def kernel(function: F) -> F:
-    """A function that Python may call."""
+    """A function that Python may call. It returns no array, for then Numba turns a Ctrl-C into a SystemError."""
     function.__qualname__ += f"_{_DIGEST}"
     dispatcher: Any = numba.njit(nogil=True, **OPTIONS)(function)
     with suppress(RuntimeError):  # No folder for the cache is writable.

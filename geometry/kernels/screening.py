@@ -18,6 +18,7 @@ from .balls import UP, Doubles, lower, norm, upper
 from .compiling import index, inlined, inner, kernel
 from .products import Plain, along, enclosure
 from .reach import position
+from .search import depth
 from .tables import Tables, vertices
 from .tiler import PackedTiles
 
@@ -44,33 +45,47 @@ def is_plainly_useless(m: Plain, drift: float, spine_cosh: float, most: float) -
 
 
 @kernel
-def _paths(
-    tetrahedra: Any, tolerance: float, base: int, tree: Array, loops: Any, most: float, screened: bool
-) -> tuple[Array, Array, Array, Array]:
-    """The fields of `Loops`, for the tiles that pass the spine test, or for all unless `screened`."""
-    nodes, sizes = np.empty(len(loops), np.int64), np.empty(len(loops), np.int32)
-    starts = np.empty(len(loops), np.int64)
+def _choose(
+    tetrahedra: Any,
+    tolerance: float,
+    base: int,
+    tree: Array,
+    loops: Any,
+    most: float,
+    screened: bool,
+    nodes: Array,
+    sizes: Array,
+) -> int:
+    """Writes the nodes that pass the tests, or all unless `screened`, with their depths. Returns their number."""
     left, kept, spine_cosh = np.empty(len(loops), np.int64), 0, tetrahedra[base].spine_cosh
     for i, tile in enumerate(loops):
         left[kept], plain = i, (tile.m[0], tile.m[1], tile.m[2], tile.m[3])
         kept += 1 - (screened & is_plainly_useless(plain, tile.drift, spine_cosh, most))
-    count = total = 0
+    count = 0
     bk: Any = Doubles(tolerance)
     for i in left[:kept]:
         tile = loops[i]
         m = enclosure((tile.m[0], tile.m[1], tile.m[2], tile.m[3]), tile.drift)
         if not (screened and (bk.certainly_less(most, stretch(m)[0]) or _is_useless(bk, tetrahedra[base], m))):
-            nodes[count], starts[count], node = tile.node, total, index(tile.node)
-            while node:
-                node, total = index(tree[node]) >> 2, total + 1
-            sizes[count] = total - starts[count]
+            nodes[count], sizes[count] = tile.node, depth(tree, index(tile.node))
             count += 1
-    faces, bases = np.empty(total, np.uint8), np.empty(count, np.int32)
-    for i in range(count):
-        node, bases[i] = nodes[i], base
+    return count
+
+
+@kernel
+def _spell(tree: Array, nodes: Array, starts: Array, sizes: Array, faces: Array) -> None:
+    for i, node in enumerate(nodes):
         for k in range(starts[i] + sizes[i] - 1, starts[i] - 1, -1):
             faces[k], node = tree[node] & 3, index(tree[node]) >> 2
-    return faces, starts[:count].copy(), sizes[:count].copy(), bases
+
+
+def _paths(tables: Tables, tiles: PackedTiles, most: float, screened: bool) -> Loops:
+    nodes, sizes = np.empty(len(tiles.loops), np.int64), np.empty(len(tiles.loops), np.int32)
+    count = _choose(*tables, tiles.base, tiles.tree, tiles.loops, most, screened, nodes, sizes)
+    sizes = sizes[:count].copy()
+    starts, faces = np.cumsum(sizes, dtype=np.int64) - sizes, np.empty(sizes.sum(), np.uint8)
+    _spell(tiles.tree, nodes[:count], starts, sizes, faces)
+    return Loops(faces, starts, sizes, np.full(count, tiles.base, np.int32))
 
 
 @kernel
@@ -108,7 +123,7 @@ def screen(geometry: Geometry, base: int, tiles: Sequence[Tile], most: float) ->
     if isinstance(tiles, PackedTiles) and tiles.base == base:
         # Matrices from another backend prove nothing here, so then the paths are multiplied out again.
         ours = tiles.backend == geometry.bk
-        loops = Loops(*_paths(tables.tetrahedra, tables.tolerance, base, tiles.tree, tiles.loops, most, ours))
+        loops = _paths(tables, tiles, most, ours)
         if ours:
             return loops
     else:

@@ -138,14 +138,21 @@ def expand(
     return (head, tail, nodes), found, found_loops, rejected, True
 
 
+@inlined
+def depth(tree: Array, node: int) -> int:
+    steps = 0
+    while node:
+        steps, node = steps + 1, index(tree[node]) >> 2
+    return steps
+
+
 @kernel
 def recall(tetrahedra: Any, base: int, cosh: float, sinh: float, tree: Array, first: int, queue: Any) -> None:
     """Fills the queue with the nodes from `first` on. Neighbours in the tree share most of their ancestors."""
-    depth, node = 0, first + len(queue) - 1
-    while node:
-        depth, node = depth + 1, index(tree[node]) >> 2
-    trail, top = np.empty(depth + 1, QUEUED), 0
-    missing = np.empty(depth + 1, np.int64)
+    # The last of these nodes is the deepest, since they once waited together in a breadth-first queue.
+    deepest = depth(tree, first + len(queue) - 1)
+    trail, top = np.empty(deepest + 1, QUEUED), 0
+    missing = np.empty(deepest + 1, np.int64)
     _enqueue(trail[0], IDENTITY, 0.0, 0, 16 * base)
     for i in range(len(queue)):
         node, count = first + i, 0
