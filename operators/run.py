@@ -8,11 +8,11 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import reactivex
 from reactivex import Observable
-from reactivex import operators as ops
 
 from .. import operators
 from ..arithmetic import Interval
@@ -32,10 +32,13 @@ from ..geometry.tiling.orbit.covering import Unsuitable
 from ..geometry.tiling.orbit.planning import plan
 from ..geometry.tiling.orbit.tiling import Orbit
 from ..streams import Tally, iterate
+from ..streams.stages import watched
 from .events import Geodesics, Growth, Optimum, Progress
 from .limits import Limits
 from .memory import GIGABYTE
 from .options import STAGES, Options, uses_kernels
+
+CORES = os.cpu_count() or 1
 
 
 class Run:
@@ -104,7 +107,7 @@ class Run:
         engine, digits, jobs = self.options.engine, self.options.digits, self.options.jobs
         settings: dict[str, dict[str, Any]] = {
             "tile": {"engine": engine, "max_len": max_len, "jobs": jobs, "executor": self.options.executor},
-            "pre_length": {"engine": engine, "max_len": max_len, "jobs": min(jobs, os.cpu_count() or 1)},
+            "pre_length": {"engine": engine, "max_len": max_len, "jobs": min(jobs, CORES)},
             "inject_core_curves": {},
             "filter_and_sort": {"engine": engine, "digits": digits},
             "margulis_growth": {"digits": digits, "stopper": max_len},
@@ -117,7 +120,7 @@ class Run:
             stream = getattr(operators, name)(self.options.backend_of(name), tally=tally, **settings[name])(stream)
             if self.options.check:
                 stream = getattr(operators, f"check_{name}")()(stream)
-            stream = ops.map(self._supervisor(name))(stream)
+            stream = watched(partial(self._supervise, name))(stream)
         return stream
 
     def _centres(self, last: str) -> Observable[Any]:
@@ -128,13 +131,9 @@ class Run:
         self._method = "orbit"
         return reactivex.of(orbit)
 
-    def _supervisor(self, name: str) -> Callable[[Progress], Progress]:
-        def supervise(event: Progress) -> Progress:
-            self.limits.check()
-            self.watch(name, event)
-            return event
-
-        return supervise
+    def _supervise(self, name: str, event: Progress) -> None:
+        self.limits.check()
+        self.watch(name, event)
 
     def provenance(self, proven: bool) -> Provenance:
         """Of the stages that have been wired so far; `proven` comes from their last event."""

@@ -9,9 +9,9 @@ from __future__ import annotations
 import threading
 import traceback
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from time import perf_counter
-from typing import Any, Generic, TypeAlias, TypeVar
+from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 import reactivex
 from reactivex import Observable, abc
@@ -43,61 +43,74 @@ class Worker(Generic[A, B]):
         return ()
 
 
-class _Subscription(abc.DisposableBase, Generic[A, B]):
-    def __init__(
-        self, worker: Worker[A, B], observer: abc.ObserverBase[B], scheduler: abc.SchedulerBase, tally: Tally
-    ) -> None:
-        self.worker, self.observer, self.tally = worker, observer, tally
+class _Stage(NamedTuple):
+    new_worker: Callable[[], Worker[Any, Any]]
+    tally: Tally
+
+
+class _Subscription(abc.DisposableBase):
+    """To a chain of stages, each of which takes what the one before it delivers."""
+
+    def __init__(self, stages: Sequence[_Stage], observer: abc.ObserverBase[Any], scheduler: abc.SchedulerBase) -> None:
+        self.workers = [stage.new_worker() for stage in stages]
+        self.tallies = [stage.tally for stage in stages]
+        self.observer = observer
         self.post: Callable[[Any], object] = scheduler.post if isinstance(scheduler, Gate) else scheduler.schedule
         self.gate = Gate(scheduler, self.wake)
-        self.inbox: deque[Iterator[B]] = deque()
+        self.inbox: deque[Iterator[Any]] = deque()
+        """What the source has given the first stage to do."""
+        self.doing: list[Iterator[Any]] = []
+        """What each of the first few stages is in the middle of. The others have nothing to do."""
         self.upstream: abc.DisposableBase | None = None
         self.disposed = False
         # Held while an action is scheduled or running, so that there is never a second one.
         self.busy = threading.Lock()
 
-    def start(self, source: Observable[A]) -> None:
+    def start(self, source: Observable[Any]) -> None:
         with self.busy:
             self.upstream = source.subscribe(
-                lambda event: self.receive(self.consume(event)),
+                lambda event: self.receive(self.consume(0, event)),
                 lambda error: self.receive(self.fail(error)),
-                lambda: self.receive(self.finish()),
+                lambda: self.receive(self.finish(0)),
                 scheduler=self.gate,
             )
         self.wake()
 
-    def consume(self, event: A) -> Iterator[B]:
-        yield from self.worker.consume(event)
+    def consume(self, i: int, event: object) -> Iterator[Any]:
+        yield from self.workers[i].consume(event)
 
-    def finish(self) -> Iterator[B]:
-        yield from self.worker.finish()
-        self.worker.done = True
+    def finish(self, i: int) -> Iterator[Any]:
+        yield from self.workers[i].finish()
+        self.workers[i].done = True
 
-    def fail(self, error: Exception) -> Iterator[B]:
+    def fail(self, error: Exception) -> Iterator[Any]:
         yield from ()
         raise error
 
-    def receive(self, work: Iterator[B]) -> None:
+    def receive(self, work: Iterator[Any]) -> None:
         self.inbox.append(work)
         self.wake()
 
     def wake(self) -> None:
-        if (self.inbox or self.gate.waiting) and not self.disposed and self.busy.acquire(blocking=False):
+        if (self.doing or self.inbox or self.gate.waiting) and not self.disposed and self.busy.acquire(blocking=False):
             self.post(self.act)
 
     def act(self, *_: object) -> None:
-        if not self.deliver() and self.gate.waiting and not self.disposed:
+        if not self.advance() and self.gate.waiting and not self.disposed:
             self.gate.step()
-            self.deliver()
+            self.advance()
         self.busy.release()
         self.wake()
 
-    def deliver(self) -> bool:
-        """The next event, or the end of the stream. False if there is neither without more from the source."""
-        while self.inbox and not self.disposed:
-            started = perf_counter()
+    def advance(self) -> bool:
+        """Takes one event, or the end, as far as it gets. False if there is neither without more from the source."""
+        doing, last, moved = self.doing, len(self.tallies) - 1, False
+        while (doing or self.inbox) and not self.disposed:
+            if not doing:
+                doing.append(self.inbox.popleft())
+            i, started = len(doing) - 1, perf_counter()
             try:
-                event = next(self.inbox[0], _NOTHING)
+                event = next(doing[i], _NOTHING)
             except Exception as error:
                 self.observer.on_error(error)
                 return True
@@ -106,24 +119,51 @@ class _Subscription(abc.DisposableBase, Generic[A, B]):
                 traceback.clear_frames(interrupt.__traceback__)
                 raise
             finally:
-                self.tally.seconds += perf_counter() - started
+                self.tallies[i].seconds += perf_counter() - started
             if event is not _NOTHING:
-                self.observer.on_next(event)
-                return True
-            if self.worker.done:
+                if i == last:
+                    self.observer.on_next(event)
+                    return True
+                doing.append(self.consume(i + 1, event))
+                moved = True
+            elif not self.workers[i].done:
+                del doing[i:]
+                if moved:
+                    return True
+            elif i == last:
                 self.observer.on_completed()
                 return True
-            if self.inbox:
-                self.inbox.popleft()
-        return False
+            else:
+                self.retire(i + 1)
+                doing.append(self.finish(i + 1))
+        return moved
+
+    def retire(self, count: int) -> None:
+        """The source and the first stages. They may hold gigabytes, and should not wait for the cycle collector."""
+        self.inbox.clear()
+        self.doing[:] = [iter(())] * count
+        self.workers[:count] = [Worker() for _ in range(count)]
+        if self.upstream is not None:
+            self.upstream.dispose()
 
     def dispose(self) -> None:
         self.disposed = True
-        self.inbox.clear()
-        # The worker may hold gigabytes of tiles, and should not wait for the cycle collector.
-        self.worker = Worker()
-        if self.upstream is not None:
-            self.upstream.dispose()
+        self.retire(len(self.workers))
+
+
+class _Chain(Stream[B]):
+    """Stages that follow one another share one subscription, which costs less for each event than a small stage."""
+
+    def __init__(self, source: Observable[Any], stages: tuple[_Stage, ...]) -> None:
+        def subscribe(observer: abc.ObserverBase[B], scheduler: abc.SchedulerBase | None) -> abc.DisposableBase:
+            if scheduler is None or isinstance(scheduler, ImmediateScheduler):
+                scheduler = CurrentThreadScheduler.singleton()
+            subscription = _Subscription(stages, observer, scheduler)
+            subscription.start(source)
+            return subscription
+
+        super().__init__(subscribe)
+        self._source, self._stages = source, stages
 
 
 def stage(new_worker: Callable[[], Worker[A, B]], tally: Tally | None = None) -> Operator[A, B]:
@@ -139,18 +179,26 @@ def stage(new_worker: Callable[[], Worker[A, B]], tally: Tally | None = None) ->
     """
 
     def operator(source: Observable[A]) -> Observable[B]:
-        observable(source)
-
-        def subscribe(observer: abc.ObserverBase[B], scheduler: abc.SchedulerBase | None) -> abc.DisposableBase:
-            if scheduler is None or isinstance(scheduler, ImmediateScheduler):
-                scheduler = CurrentThreadScheduler.singleton()
-            subscription = _Subscription(new_worker(), observer, scheduler, tally or Tally())
-            subscription.start(source)
-            return subscription
-
-        return Stream(subscribe)
+        this = _Stage(new_worker, tally or Tally())
+        if isinstance(source, _Chain):
+            return _Chain(source._source, (*source._stages, this))
+        return _Chain(observable(source), (this,))
 
     return operator
+
+
+class _Watching(Worker[A, A]):
+    def __init__(self, watch: Callable[[A], None]) -> None:
+        self.watch = watch
+
+    def consume(self, event: A) -> Iterable[A]:
+        self.watch(event)
+        return (event,)
+
+
+def watched(watch: Callable[[A], None]) -> Operator[A, A]:
+    """Shows each event to `watch`, and passes it on."""
+    return stage(lambda: _Watching(watch))
 
 
 class _Generating(Worker[object, B]):
