@@ -3,6 +3,8 @@
 Arb's balls are the intervals of the paper's section "Verified computation".
 """
 
+from functools import lru_cache
+
 from .arb import Arb
 from .backend import Backend
 from .decimals import bound_text
@@ -23,6 +25,11 @@ def resolve(backend: str | Backend, bits: int | None = None, max_bits: int = Arb
         if not hasattr(backend, "rigorous"):
             raise BadInput(f"a backend is arb, mpmath, floating or a Backend, not a {type(backend).__name__}")
         return backend
+    return _named(backend, bits, max_bits)
+
+
+@lru_cache(typed=True)
+def _named(backend: str, bits: int | None, max_bits: int) -> Backend:
     if backend == "floating":
         return Floating()
     if backend not in ("arb", "mpmath"):

@@ -118,11 +118,10 @@ class Arb(Backend):
         return finite(complex(z))
 
     def disc(self, z: Any) -> tuple[builtins.complex, float]:
-        x, y = z.real, z.imag
-        centre = float(x), float(y)
-        # Each part is off by its radius and one ulp at most; the factor pays for this line's roundings.
-        radius = float(x.rad()) + float(y.rad()) + math.ulp(centre[0]) + math.ulp(centre[1])
-        return complex(*centre), radius * (1 + 2.0**-48) + 2.0**-1000
+        centre = complex(z)
+        # Each part of the centre is off by one ulp at most; the factor pays for this line's roundings.
+        radius = float(z.rad()) + math.ulp(centre.real) + math.ulp(centre.imag)
+        return centre, radius * (1 + 2.0**-48) + 2.0**-1000
 
     def midpoint(self, z: Any) -> Any:
         return z.mid()

@@ -14,6 +14,7 @@ from ..geometry.structure.lengths import excess
 from ..geometry.structure.manifold import HyperbolicManifold
 from ..geometry.tiling.centres import Point
 from ..geometry.tiling.orbit.tiling import Orbit, OrbitTiles
+from ..geometry.tiling.tiler import BURST, weight
 from ..geometry.topology.words import Element
 from ..streams import Tally, stage
 from ..streams.stages import Operator
@@ -33,6 +34,8 @@ class _PreLength(ManifoldWorker[Tiles, Candidates]):
         super().__init__(backend, tally)
         self.compiled, self.jobs = compiled, jobs
         self.selector: Selector | None = None
+        self.waiting: list[Tiles] = []
+        self.weight = 0
         self.watermark = 0.0
         self.horizon = self.most = math.inf
         """Nothing longer than the horizon, whose excess is at most `most`, is delivered or promised."""
@@ -47,19 +50,31 @@ class _PreLength(ManifoldWorker[Tiles, Candidates]):
     def work(self, event: Tiles) -> Iterator[Candidates]:
         point = event.centre
         if isinstance(point, Orbit):
+            yield from self.finish()
             yield from self._of_orbit(event)
             return
         if not isinstance(point, Point):
             raise BadInput("pre_length takes the tiles about base points, not about a horoball or a line")
-        batches = candidates(point, event.tiles, self.most, self.backend, self.compiled, self.tally)
         self.tally.rejections += len(event.tiles)
+        self.reached.cover(point.base, event.watermark)
+        self.waiting.append(event)
+        self.weight += weight(event.tiles)
+        if self.weight >= BURST or min(self.horizon, self.reached.length) > self.watermark:
+            yield from self.finish()
+
+    def finish(self) -> Iterator[Candidates]:
+        """Only when the candidates of all the waiting tiles are out does the watermark move."""
+        waiting, self.waiting, self.weight = self.waiting, [], 0
+        if not waiting:
+            return
+        manifold, tiles = waiting[0].manifold, [(event.centre.base, event.tiles) for event in waiting]
+        batches = candidates(manifold, tiles, self.most, self.backend, self.compiled, self.tally)
         elements = next(batches)
         for following in batches:
-            yield self._event(event, elements)
+            yield self._event(waiting[0], elements)
             elements = following
-        self.reached.cover(point.base, event.watermark)
         self.watermark = max(self.watermark, min(self.horizon, self.reached.length))
-        yield self._event(event, elements)
+        yield self._event(waiting[0], elements)
 
     def _of_orbit(self, event: Tiles) -> Iterator[Candidates]:
         self.tally.rejections += len(tiles := event.tiles)

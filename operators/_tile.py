@@ -14,13 +14,14 @@ from weakref import WeakKeyDictionary
 from ..arithmetic import Backend, resolve
 from ..arithmetic.errors import BadInput
 from ..geometry.structure.manifold import HyperbolicManifold
-from ..geometry.tiling.centres import Centre, Horoball, Line, Point, Tile
+from ..geometry.tiling.centres import Centre, Horoball, Line, Point, Tile, points_of
 from ..geometry.tiling.cost import reach
 from ..geometry.tiling.orbit.cost import windows
 from ..geometry.tiling.orbit.planning import plan
 from ..geometry.tiling.orbit.tiling import Orbit, OrbitTiling
 from ..geometry.tiling.point_tiling import PointTiling
 from ..geometry.tiling.thin_tiling import ThinTiling
+from ..geometry.tiling.tiler import BURST, weight
 from ..streams import Tally, Worker, stage
 from ..streams.stages import Operator
 from .events import Tiles
@@ -57,11 +58,21 @@ def _grown_as_before(tiling: PointTiling, length: float) -> Generator[tuple[Sequ
         tiling.compiled |= held_back
 
 
+def _in_bursts(events: Iterable[Tiles]) -> Iterator[Tiles]:
+    """Works ahead through events that cost little. Code that runs several times in a row runs much faster."""
+    burst, size = [], 0
+    for event in events:
+        burst.append(event)
+        if (size := size + weight(event.tiles)) >= BURST:
+            yield from burst
+            burst, size = [], 0
+    yield from burst
+
+
 def _side_by_side(streams: Iterable[Iterator[Tiles]], jobs: int) -> Iterator[Tiles]:
     """All the streams' events, with so many streams advancing at once. The kernels release the GIL."""
     if jobs == 1:
-        for stream in streams:
-            yield from stream
+        yield from _in_bursts(itertools.chain.from_iterable(streams))
         return
     waiting = iter(streams)
     pool = ThreadPoolExecutor(jobs)
@@ -108,9 +119,7 @@ class _Tiling(Worker[Centre | Orbit, Tiles]):
         first = next(iter(self.centres), None)
         if isinstance(first, Orbit) and first.certified and len(self.centres) == 1:
             return first
-        if first and self.centres.keys() == {
-            Point(first.manifold, t) for t in range(len(first.manifold.triangulation))
-        }:
+        if first and self.method != "tetrahedra" and self.centres.keys() == set(points_of(first.manifold)):
             return plan(first.manifold, self.method, self.backend, self.compiled, reach(self.max_len, None))
         if (first and self.method == "orbit") or any(isinstance(centre, Orbit) for centre in self.centres):
             raise BadInput("the orbit method takes all the base points of one manifold, and no other centre")

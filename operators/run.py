@@ -7,6 +7,7 @@ import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
+from dataclasses import fields
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -213,7 +214,7 @@ class Run:
 
     def systole(self, max_len: Fraction | None = None) -> Systole:
         spectrum = self.spectrum(self.geodesics(max_len, count=1), max_len)
-        provenance = vars(self.provenance(spectrum.completeness_proven))
+        provenance = {field.name: getattr(spectrum, field.name) for field in fields(Provenance)}
         ends = [(g.length.lower, g.length.upper) for g in spectrum] + [(max_len, max_len)] * (max_len is not None)
         lower, upper = map(min, zip(*ends, strict=True))
         # An unproven search might have missed a shorter geodesic, so its systole is not certified.
@@ -252,8 +253,8 @@ def _just_below(watermark: float, last: Sequence[Geodesic]) -> Fraction:
     """A short decimal that is less than the watermark, and no less than any length of the last event."""
     run = last[last.gap_before(len(last) - 1) :] if isinstance(last, GeodesicArray) else last
     longest = max((geodesic.length.upper for geodesic in run), default=Fraction(0))
-    scale = 10**6
-    while (decimal := Fraction(math.ceil(Fraction(watermark) * scale) - 1, scale)) < longest < watermark:
+    (above, below), scale = watermark.as_integer_ratio(), 10**6
+    while (decimal := Fraction((above * scale - 1) // below, scale)) < longest < watermark:
         scale *= 1000
     return max(decimal, Fraction(0))
 

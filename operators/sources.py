@@ -7,7 +7,7 @@ from reactivex import Observable
 
 from ..geometry.structure.choosing import read_manifold
 from ..geometry.structure.manifold import HyperbolicManifold
-from ..geometry.tiling.centres import Point
+from ..geometry.tiling.centres import Point, points_of
 from ..streams.pulling import iterable
 
 
@@ -34,5 +34,4 @@ def base_points(manifold: object) -> Observable[Point]:
     >>> [point.base for point in operators.base_points("m004")]
     [0, 1]
     """
-    loaded = load(manifold)
-    return iterable(reactivex.from_iterable([Point(loaded, t) for t in range(len(loaded.triangulation))]))
+    return iterable(reactivex.from_iterable(points_of(load(manifold))))

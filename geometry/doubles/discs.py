@@ -14,12 +14,13 @@ from ...arithmetic.backend import Number
 from .balls import Ball
 from .marks import inner
 
+FEW = 50
 _radius = methodcaller("rad")
 
 
 def discs(bk: Backend, numbers: Sequence[Number]) -> Array:
     """As `Backend.disc` gives them."""
-    if type(bk) is not Arb:
+    if type(bk) is not Arb or len(numbers) < FEW:
         return np.array([bk.disc(z) for z in numbers], np.complex128).reshape(-1, 2)
     # The same bound as in `Arb.disc`, without a call of Python's for each number.
     found = np.empty((len(numbers), 2), np.complex128)

@@ -17,7 +17,8 @@ _SIZE_LETTERS = string.ascii_letters + string.digits
 
 
 def _tables() -> dict[str, Any]:
-    return dict(snappy().database.__all_tables__)
+    tables: dict[str, Any] = snappy().database.__all_tables__
+    return tables
 
 
 def _query(table: Any, sql: str, *values: object) -> Any:

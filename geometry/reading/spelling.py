@@ -45,7 +45,7 @@ def unwrapped(line: str) -> str:
 
 def plain(name: str) -> str:
     """In ASCII, without TeX or stray spaces. A space between two digits stays, since it is ambiguous."""
-    if name.isalnum() and name.isascii():
+    if name.replace("_", "").isalnum() and name.isascii():
         return name
     name = re.sub("[₀-₉]+", r"_\g<0>", re.sub("[⁰¹²³⁴-⁹]+", r"^\g<0>", name)).translate(_SMALL_DIGITS)
     name = re.sub(r"(?<!\d) | (?!\d)", "", " ".join(name.translate(_PLAIN).split()))

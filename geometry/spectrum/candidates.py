@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -12,18 +12,18 @@ from ...arithmetic.arrays import Array
 from ...arithmetic.backend import Backend
 from ...arithmetic.errors import InsufficientPrecision
 from ...streams.events import Tally
+from ..doubles.balls import DOWN
 from ..doubles.engine import kernels_pay
+from ..doubles.hyperbolic import cosh_below
 from ..space.predicates import is_far_fetched, is_identity, misses_spine
 from ..space.spinors import Matrix, stretch
 from ..structure.lengths import length_of_excess
 from ..structure.manifold import Geometry, HyperbolicManifold
 from ..structure.tables import radii_of, tables_of
-from ..structure.tetrahedron import insist_on_sharp
-from ..tiling.centres import Point, Tile
 from ..tiling.tiler import paths_to_lifts
 from ..topology.elements import ElementArray
 from ..topology.words import Element
-from .candidates_kernel import bound_excesses, keep_useful, measure, useful_elements
+from .candidates_kernel import Batch, bound_excesses, keep_useful, measure, useful_elements
 
 ELEMENTS_BETWEEN_PAUSES = 64
 SECONDS_PER_TILE, SECONDS_PER_ELEMENT = 2e-5, 2e-4
@@ -40,28 +40,28 @@ class Reached:
     def __init__(self, manifold: HyperbolicManifold, backend: Backend, compiled: bool, tally: Tally) -> None:
         self.manifold, self.backend, self.compiled, self.tally = manifold, backend, compiled, tally
         self.length = 0.0
-        self._radii: dict[int, float] = {}
         self._excesses: dict[int, float] = {}
-        """At most cosh(R) / cosh(r) - 1 for each base point. Those in `_grown` are out of date."""
-        self._grown: set[int] = set()
+        """At most cosh(R) / cosh(r) - 1, for each base point that has covered a radius."""
+        self._least = 0.0
+
+    @cached_property
+    def _spine_coshes(self) -> list[float]:
+        radii = self.manifold.attempt(self.backend, partial(radii_of, compiled=self.compiled), self.tally)
+        return [tetrahedron.spine_cosh for tetrahedron in radii]
 
     def cover(self, base: int, radius: float) -> None:
-        if radius > self._radii.get(base, 0.0):
-            self._radii[base] = radius
-            self._grown.add(base)
-            # A geodesic may meet any piece of the spine, so every base point has to have got that far.
-            if len(self._radii) == len(self.manifold.triangulation):
-                self.length = self.manifold.attempt(self.backend, self._least_length, self.tally)
-                self._grown.clear()
+        if not radius > 0:
+            return
+        excess = (cosh_below(radius) / self._spine_coshes[base] * DOWN - 1) * DOWN
+        self._excesses[base] = max(excess, self._excesses.get(base, 0.0))
+        # A geodesic may meet any piece of the spine, so every base point has to have got that far.
+        if len(self._excesses) == len(self._spine_coshes) and (least := min(self._excesses.values())) > self._least:
+            self._least = least
+            self.length = self.manifold.attempt(self.backend, self._least_length, self.tally)
 
     def _least_length(self, geometry: Geometry) -> float:
-        bk, tetrahedra = geometry.bk, radii_of(geometry, self.compiled)
-        for base in self._grown:
-            sinh = bk.sinh(bk.real(self._radii[base]))
-            ratio = bk.sqrt(1 + sinh * sinh) / tetrahedra[base].spine_cosh
-            insist_on_sharp(bk, ratio)
-            self._excesses[base] = max(0.0, bk.lower(ratio - 1))
-        return max(0.0, bk.lower(length_of_excess(bk, bk.real(min(self._excesses.values())))))
+        bk = geometry.bk
+        return max(0.0, bk.lower(length_of_excess(bk, bk.real(self._least))))
 
 
 def _is_useless(geometry: Geometry, base: int, m: Matrix, most: float = math.inf) -> bool:
@@ -78,14 +78,13 @@ def _is_useless(geometry: Geometry, base: int, m: Matrix, most: float = math.inf
 
 
 def candidates(
-    point: Point, tiles: Sequence[Tile], most: float, backend: Backend, compiled: bool, tally: Tally
+    manifold: HyperbolicManifold, batches: Sequence[Batch], most: float, backend: Backend, compiled: bool, tally: Tally
 ) -> Iterator[Sequence[Element]]:
     """Those whose cosh(length) - 1 may be at most `most`, in one batch or, where that takes long, in several."""
-    manifold, base = point.manifold, point.base
-    if compiled and kernels_pay(SECONDS_PER_TILE * len(tiles), keep_useful):
-        yield manifold.attempt(backend, lambda geometry: useful_elements(geometry, base, tiles, most), tally)
+    if compiled and kernels_pay(SECONDS_PER_TILE * sum(len(tiles) for _, tiles in batches), keep_useful):
+        yield manifold.attempt(backend, partial(useful_elements, batches, most), tally)
         return
-    loops = [Element.of(base, path) for path in paths_to_lifts(tiles, base)]
+    loops = [Element.of(base, path) for base, tiles in batches for path in paths_to_lifts(tiles, base)]
     for start in range(0, len(loops) or 1, ELEMENTS_BETWEEN_PAUSES):
         yield manifold.attempt(backend, partial(_useful, loops[start : start + ELEMENTS_BETWEEN_PAUSES], most), tally)
 

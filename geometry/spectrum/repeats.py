@@ -96,6 +96,9 @@ class RepeatFilter:
             stop = start + self._slice
             new = yield from self._sift(due.select(slice(start, stop)))
             start, self._slice = stop, min(4 * self._slice, LARGEST_SLICE)
+            if 1 < len(new) == len(self._found):
+                # The shortest goes ahead, since it is often all that is wanted. No later one is below the second.
+                yield [new.pop(0)], min(watermark, self._lengths[2])
             pending = self._length_range(due.low[stop], due.high[stop])[0] if stop < len(due.low) else watermark
             self._complete = min(watermark, pending)
             yield new, self._complete

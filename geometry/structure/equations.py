@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Callable, Sequence
 from itertools import product
 from typing import NamedTuple, TypeAlias
@@ -39,14 +38,14 @@ def _edges(triangulation: Triangulation) -> list[tuple[Form, tuple[int, int]]]:
     """For each edge, the parameters around it and the cusps at its ends."""
     edges, seen = [], set()
     for t, (a, b, c, d) in product(range(len(triangulation)), _EDGES_AND_OPPOSITES):
-        around = []
+        around: Form = {}
         while (corner := (t, 1 << a | 1 << b)) not in seen:
             seen.add(corner)
-            around.append(3 * t + (a ^ b) - 1)
-            gluing = triangulation.gluings[t][c]
+            key, gluing = 3 * t + (a ^ b) - 1, triangulation.gluings[t][c]
+            around[key] = around.get(key, 0) + 1
             t, a, b, c, d = triangulation.neighbours[t][c], gluing[a], gluing[b], gluing[d], gluing[c]
         if around:
-            edges.append((dict(Counter(around)), (triangulation.cusps[t][a], triangulation.cusps[t][b])))
+            edges.append((around, (triangulation.cusps[t][a], triangulation.cusps[t][b])))
     return edges
 
 

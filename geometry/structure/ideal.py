@@ -5,19 +5,26 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cached_property
 
-from ...arithmetic.backend import Backend, Number
+from ...arithmetic.backend import Backend
+from ..doubles.engine import kernels_pay
 from ..space.spinors import Beacons, Matrix, carrying
 from ..topology.torus import Torus, Triangle
 from ..topology.triangulation import Triangulation
 from .equations import Equation
 from .ideal_tetrahedron import IdealTetrahedron, vertices_of
-from .neighbourhoods import Corner, Shape, corners, embedded_sizes
+from .neighbourhoods import Corner, Limits, Shape, areas, corners, insist_on_embedded, limits, unbiased_sizes
+from .neighbourhoods_kernel import Horotriangles, bound_sizes, chosen_in_doubles, horotriangles_of
 from .origins import central_point
 from .shapes import certified_shapes
-from .tetrahedron import FACES, Choices, Origin
+from .tetrahedron import FACES, Choices
+
+SECONDS_TO_CHOOSE = 8e-5
+"""For each tetrahedron, in the generic code."""
 
 
 class IdealStructure:
+    """If it is `compiled`, a kernel may make the free choices. That proves nothing, so either engine can go on."""
+
     def __init__(
         self,
         bk: Backend,
@@ -25,25 +32,40 @@ class IdealStructure:
         tori: Sequence[Torus],
         equations: Sequence[Equation],
         chosen: Choices | None,
+        compiled: bool,
     ) -> None:
-        self.bk, self.triangulation = bk, triangulation
+        self.bk, self.triangulation, self.tori = bk, triangulation, tori
         self.shapes = [Shape(z) for z in certified_shapes(bk, equations, triangulation.approximate_shapes)]
-        found: dict[Triangle, Corner] = {}
-        for torus, filling in zip(tori, triangulation.fillings, strict=True):
-            found |= corners(bk, torus, filling is not None, self.shapes)
-        self.sizes = embedded_sizes(bk, triangulation, self.shapes, found, chosen.sizes if chosen else None)
-        self._corners = [[found[t, v] for v in range(4)] for t in range(len(self.shapes))]
-        self._sizes = [[self.sizes[cusp] for cusp in cusps] for cusps in triangulation.cusps]
-        self.origins = chosen.origins if chosen else tuple(map(self._origin, range(len(self.shapes))))
+        self.suits_doubles = bk.rigorous and not any(triangulation.fillings)
         self._vertices: dict[int, Beacons] = {}
+        if not chosen and compiled and self.suits_doubles:
+            pays = kernels_pay(SECONDS_TO_CHOOSE * len(self.shapes), bound_sizes)
+            chosen = chosen_in_doubles(self.horotriangles, len(tori)) if pays else None
+        self.sizes, self.origins = chosen or self._chosen()
 
-    def _origin(self, t: int) -> Origin:
-        bk, pairs = self.bk, zip(self._corners[t], self._sizes[t], strict=True)
-        return central_point(bk.approx(self.shapes[t].z), [corner.rough_edges(bk, size) for corner, size in pairs])
+    def _chosen(self) -> Choices:
+        bk, origins = self.bk, []
+        sizes = unbiased_sizes(areas(bk, self.triangulation, self.shapes, self._corners), self._limits)
+        for t, cusps in enumerate(self.triangulation.cusps):
+            cuts = [self._corners[t, v].rough_edges(bk, sizes[cusp]) for v, cusp in enumerate(cusps)]
+            origins.append(central_point(bk.approx(self.shapes[t].z), cuts))
+        return Choices(sizes, tuple(origins))
 
-    def horotriangles(self, t: int) -> list[Number]:
-        """Those that bound the neighbourhoods, as multiples of the shape, if the cusps are complete."""
-        return [corner.enclosing * size for corner, size in zip(self._corners[t], self._sizes[t], strict=True)]
+    @cached_property
+    def _corners(self) -> dict[Triangle, Corner]:
+        found: dict[Triangle, Corner] = {}
+        for torus, filling in zip(self.tori, self.triangulation.fillings, strict=True):
+            found |= corners(self.bk, torus, filling is not None, self.shapes)
+        return found
+
+    @cached_property
+    def _limits(self) -> Limits:
+        return limits(self.bk, self.triangulation, self.shapes, self._corners)
+
+    @cached_property
+    def horotriangles(self) -> Horotriangles:
+        """For the kernels, if the structure `suits_doubles`."""
+        return horotriangles_of(self.bk, self.triangulation, self.tori, self.shapes)
 
     def vertices(self, t: int) -> Beacons:
         if t not in self._vertices:
@@ -54,10 +76,12 @@ class IdealStructure:
 
     @cached_property
     def tetrahedra(self) -> list[IdealTetrahedron]:
-        return [
-            IdealTetrahedron(self.bk, shape, self._corners[t], self._sizes[t], self.origins[t], self.vertices(t))
-            for t, shape in enumerate(self.shapes)
-        ]
+        insist_on_embedded(self.bk, self.sizes, self._limits)
+        return [*map(self._tetrahedron, range(len(self.shapes)))]
+
+    def _tetrahedron(self, t: int) -> IdealTetrahedron:
+        own, sizes = [self._corners[t, v] for v in range(4)], [self.sizes[i] for i in self.triangulation.cusps[t]]
+        return IdealTetrahedron(self.bk, self.shapes[t], own, sizes, self.origins[t], self.vertices(t))
 
     def gluing(self, t: int, f: int) -> Matrix:
         """Takes the frame of the neighbour across face f to the frame of t."""

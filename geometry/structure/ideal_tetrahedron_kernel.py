@@ -1,6 +1,6 @@
 """The compiled twin of `IdealTetrahedron` and of `IdealStructure.gluing`, for a manifold without filled cusps.
 
-The same formulas run on balls of doubles, which start from discs around the certified shapes and horotriangles.
+The same formulas run on balls of doubles, which start from discs around the certified shapes.
 """
 
 from __future__ import annotations
@@ -13,23 +13,34 @@ import numpy as np
 from ...arithmetic.arrays import Array
 from ..doubles.balls import Ball, Doubles, lower, upper
 from ..doubles.compiling import inner, kernel
-from ..doubles.discs import ball, discs, four_balls, put
+from ..doubles.discs import ball, four_balls, put
 from ..space.spinors import carrying, inverse, level
 from .ideal import IdealStructure
 from .ideal_tetrahedron import cosh_distance, cosines_of, depth_of_origin, spans_of, vertices_of
+from .neighbourhoods import limit_factors
 from .tetrahedron import FACES
 
 GLUINGS, BEACONS, PLANES, DISCS = 0, 16, 24, 45
 """Where the parts of a tetrahedron's discs start, and how many there are in all."""
 
-GREATEST_BLUR, LEAST_INRADIUS = 1e-11, 0.01
+GREATEST_BLUR, GREATEST_GLUING_BLUR, LEAST_INRADIUS = 1e-10, 1e-11, 0.01
 """No proof rests on these. Beyond them the backend's sharper numbers let the kernels decide more."""
 
 
 @inner
-def _lay_out_tetrahedron(bk: Any, given: Array, numbers: Array, radii: Array) -> float:
+def _are_embedded(bk: Any, z: Any, horotriangles: Any) -> bool:
+    factors, proven = limit_factors(bk, abs(z - 1), abs(z), z.imag), True
+    for v in range(4):
+        for w in range(v, 4):
+            proven &= bk.certainly_less(horotriangles[v] * horotriangles[w] * factors[v ^ w], 1)
+    return proven
+
+
+@inner
+def _lay_out_tetrahedron(bk: Any, z: Any, origin: Array, horotriangles: Any, numbers: Array, radii: Array) -> float:
     """All but its gluings. Returns the sum of the errors of all that the radii rest on."""
-    z, foot, root, horotriangles = ball(given, 0), ball(given, 1), ball(given, 2), four_balls(given, 3)
+    foot: Any = Ball(origin[0], 0.0)
+    root: Any = Ball(origin[1], 0.0)
     a, b, one = abs(z - 1), abs(z), bk.complex(1)
     spans, cosines, vertices = spans_of(a, b, one), cosines_of(z, a, b, one), vertices_of(bk, z, a, b, foot, root)
     levels = level(vertices[0]), level(vertices[1]), level(vertices[2]), level(vertices[3])
@@ -73,30 +84,27 @@ def _glue(bk: Any, here: Array, there: Array, f: int, permutation: Array) -> flo
 
 
 @kernel
-def lay_out(given: Array, neighbours: Array, permutations: Array, numbers: Array, radii: Array) -> bool:
-    """Whether all is sharp. That also proves that no nan got lost in a minimum or a maximum."""
+def lay_out(given: tuple[Array, ...], sizes: Array, origins: Array, numbers: Array, radii: Array) -> bool:
+    """True proves the horoballs embedded and all numbers sharp, and so that no nan got lost in a minimum or maximum."""
     bk: Any = Doubles(0.0)
-    for t in range(len(given)):
-        if not (_lay_out_tetrahedron(bk, given[t], numbers[t], radii[t]) < GREATEST_BLUR):
+    neighbours, permutations, cusps, shapes, scales = given
+    for t in range(len(shapes)):
+        z, (a, b, c, d), at = ball(shapes, t), four_balls(scales[t], 0), cusps[t]
+        horotriangles = a * sizes[at[0]], b * sizes[at[1]], c * sizes[at[2]], d * sizes[at[3]]
+        blur = _lay_out_tetrahedron(bk, z, origins[t], horotriangles, numbers[t], radii[t])
+        if not (_are_embedded(bk, z, horotriangles) and blur < GREATEST_BLUR and radii[t, 0] > LEAST_INRADIUS):
             return False
-        if not radii[t, 0] > LEAST_INRADIUS:
-            return False
-    for t in range(len(given)):
+    for t in range(len(shapes)):
         for f in range(4):
             s, permutation = neighbours[t, f], permutations[t, f]
             first = 4 * t + f < 4 * s + permutation[f]
-            if first and not (_glue(bk, numbers[t], numbers[s], f, permutation) < GREATEST_BLUR):
+            if first and not (_glue(bk, numbers[t], numbers[s], f, permutation) < GREATEST_GLUING_BLUR):
                 return False
     return True
 
 
 def laid_out(structure: IdealStructure) -> tuple[Array, Array] | None:
     """The discs and the `Radii` of each tetrahedron, unless doubles are too coarse for them."""
-    triangulation, n = structure.triangulation, len(structure.shapes)
-    given = np.zeros((n, 7, 2), np.complex128)
-    known = [x for t, shape in enumerate(structure.shapes) for x in (shape.z, *structure.horotriangles(t))]
-    given[:, (0, 3, 4, 5, 6)] = discs(structure.bk, known).reshape(n, 5, 2)
-    given[:, 1:3, 0] = structure.origins
+    n, sizes, origins = len(structure.shapes), np.array(structure.sizes), np.array(structure.origins, np.complex128)
     numbers, radii = np.empty((n, DISCS, 2), np.complex128), np.empty((n, 3))
-    neighbours, permutations = np.array(triangulation.neighbours, np.int64), np.array(triangulation.gluings, np.int64)
-    return (numbers, radii) if lay_out(given, neighbours, permutations, numbers, radii) else None
+    return (numbers, radii) if lay_out(structure.horotriangles[:], sizes, origins, numbers, radii) else None

@@ -8,17 +8,24 @@ the tube of radius asinh(s).
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
-from itertools import combinations
-from typing import NamedTuple
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import combinations, combinations_with_replacement
+from typing import NamedTuple, TypeAlias
 
 from ...arithmetic.backend import Backend, Number
 from ...arithmetic.errors import InsufficientPrecision
+from ..doubles.marks import inner
+from ..space.spinors import Four
 from ..topology.torus import Crossing, Torus, Triangle
 from ..topology.triangulation import Triangulation
+from .tetrahedron import coarse
 
 MARGIN = 0.99
 """How much of the largest possible size we use, so that the inequalities are strict."""
+
+Limits: TypeAlias = dict[tuple[int, int], float]
+"""If size_i * size_j * limits[i, j] < 1 for all, the neighbourhoods are embedded, disjoint and in standard form."""
 
 
 class Shape:
@@ -26,10 +33,18 @@ class Shape:
 
     def __init__(self, z: Number) -> None:
         self.z = z
-        one = z * 0 + 1
-        self.corners = (z * 0, one, z)
-        self.sides = (z - 1, -z, one)
-        self.lengths = (abs(z - 1), abs(z), one.real)
+
+    @cached_property
+    def corners(self) -> tuple[Number, Number, Number]:
+        return self.z * 0, self.z * 0 + 1, self.z
+
+    @cached_property
+    def sides(self) -> tuple[Number, Number, Number]:
+        return self.z - 1, -self.z, self.z * 0 + 1
+
+    @cached_property
+    def lengths(self) -> tuple[Number, Number, Number]:
+        return abs(self.z - 1), abs(self.z), self.z.real * 0 + 1
 
 
 class Layout:
@@ -108,32 +123,54 @@ def corners(bk: Backend, torus: Torus, filled: bool, shapes: Sequence[Shape]) ->
     return found
 
 
-def _crest(bk: Backend, shape: Shape) -> Number:
-    """The height of the top of the face over the triangle 0, 1, z, or more."""
-    a, b, c = shape.lengths
-    for long, x, y in ((a, b, c), (b, c, a), (c, a, b)):
-        if bk.certainly_less(x * x + y * y, long * long):
-            return long * 0.5
-    return a * b / (shape.z.imag * 2)
+@inner
+def limit_factors(bk: Backend, a: Number, b: Number, height: Number) -> Four:
+    """For the shape z with a = |z - 1|, b = |z| and this height. Take two of its horotriangles, at v and w.
+
+    If their scales times factor v^w stay below 1, they miss each other. If v = w, it misses the opposite face.
+    """
+    # The top of that face is at most as high as the circumradius, or half of the side opposite an obtuse angle.
+    if bk.certainly_less(b * b + 1, a * a):
+        crest = a * 0.5
+    elif bk.certainly_less(a * a + 1, b * b):
+        crest = b * 0.5
+    elif bk.certainly_less(a * a + b * b, 1):
+        crest = a * 0 + 0.5
+    else:
+        crest = a * b / (height * 2)
+    # Along an edge, exp(-distance) is the product of two horocycles' lengths in a common face.
+    return crest * crest, b, a, a * b
 
 
-def constraints(
-    bk: Backend, triangulation: Triangulation, shapes: Sequence[Shape], found: dict[Triangle, Corner]
-) -> Iterator[tuple[int, int, Number]]:
-    """Triples (i, j, c). If each has size_i * size_j * c < 1, the neighbourhoods are embedded and disjoint."""
+def limits(bk: Backend, triangulation: Triangulation, shapes: Sequence[Shape], found: dict[Triangle, Corner]) -> Limits:
+    greatest: Limits = {}
     for t, shape in enumerate(shapes):
         cusps, scales = triangulation.cusps[t], [found[t, v].enclosing for v in range(4)]
-        crest, (a, b, c) = _crest(bk, shape), shape.lengths
-        for v in range(4):
-            # Standard form: the horoball stays above the opposite face.
-            yield cusps[v], cusps[v], (height := scales[v] * crest) * height
-        # Along an edge, exp(-distance) is the product of two horocycles' lengths in a common face.
-        products = (b * c, a * c, a * b)
-        for v, w in combinations(range(4), 2):
-            yield cusps[v], cusps[w], scales[v] * scales[w] * products[(v ^ w) - 1]
+        factors = limit_factors(bk, *shape.lengths[:2], shape.z.imag)
+        for v, w in combinations_with_replacement(range(4), 2):
+            pair = cusps[v], cusps[w]
+            greatest[pair] = max(greatest.get(pair, 0.0), bk.upper(scales[v] * scales[w] * factors[v ^ w]))
+    if not all(0 < limit < math.inf for limit in greatest.values()):
+        raise InsufficientPrecision("the cusp neighbourhoods have no provable size")
+    return greatest
 
 
-def unbiased_sizes(areas: Sequence[float], limits: dict[tuple[int, int], float]) -> tuple[float, ...]:
+def insist_on_embedded(bk: Backend, sizes: Sequence[float], limits: Limits) -> None:
+    if not all(bk.certainly_less(bk.real(limit) * sizes[i] * sizes[j], 1) for (i, j), limit in limits.items()):
+        raise InsufficientPrecision("the cusp neighbourhoods are not provably disjoint")
+
+
+def areas(
+    bk: Backend, triangulation: Triangulation, shapes: Sequence[Shape], found: dict[Triangle, Corner]
+) -> list[float]:
+    """Roughly, and up to a common factor, of each cusp's horotriangles."""
+    sums = [0.0] * len(triangulation.fillings)
+    for (t, v), corner in found.items():
+        sums[triangulation.cusps[t][v]] += bk.approx(corner.enclosing).real ** 2 * bk.approx(shapes[t].z).imag
+    return sums
+
+
+def unbiased_sizes(areas: Sequence[float], limits: Limits) -> tuple[float, ...]:
     """Grows all areas at one rate, and freezes a pair when size_i * size_j * limit reaches 1."""
     rates = [area**-0.5 for area in areas]
     frozen: dict[int, float] = {}
@@ -145,27 +182,4 @@ def unbiased_sizes(areas: Sequence[float], limits: dict[tuple[int, int], float])
     while len(frozen) < len(areas):
         time, i, j = min((time_of_contact(i, j), i, j) for i, j in limits if i not in frozen or j not in frozen)
         frozen = {i: rates[i] * time, j: rates[j] * time} | frozen
-    return tuple(MARGIN * frozen[i] for i in range(len(areas)))
-
-
-def embedded_sizes(
-    bk: Backend,
-    triangulation: Triangulation,
-    shapes: Sequence[Shape],
-    found: dict[Triangle, Corner],
-    chosen: tuple[float, ...] | None,
-) -> tuple[float, ...]:
-    """Sizes at which the neighbourhoods are proven embedded, disjoint and in standard form."""
-    limits: dict[tuple[int, int], float] = {}
-    for i, j, limit in constraints(bk, triangulation, shapes, found):
-        limits[i, j] = max(limits.get((i, j), 0.0), bk.upper(limit))
-    if not all(0 < limit < math.inf for limit in limits.values()):
-        raise InsufficientPrecision("the cusp neighbourhoods have no provable size")
-    if chosen is None:
-        areas = [0.0] * len(triangulation.fillings)
-        for (t, v), corner in found.items():
-            areas[triangulation.cusps[t][v]] += bk.approx(corner.enclosing).real ** 2 * bk.approx(shapes[t].z).imag
-        chosen = unbiased_sizes(areas, limits)
-    if not all(bk.certainly_less(bk.real(limit) * chosen[i] * chosen[j], 1) for (i, j), limit in limits.items()):
-        raise InsufficientPrecision("the cusp neighbourhoods are not provably disjoint")
-    return chosen
+    return tuple(coarse(MARGIN * frozen[i]) for i in range(len(areas)))

@@ -30,6 +30,10 @@ class Point:
             raise BadInput(f"there is no tetrahedron {self.base!r}")
 
 
+def points_of(manifold: HyperbolicManifold) -> list[Point]:
+    return [Point(manifold, t) for t in range(len(manifold.triangulation))]
+
+
 @dataclass(frozen=True, slots=True)
 class Horoball:
     """A complete cusp's neighbourhood, of the size at which its shortest translation is 1."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
@@ -41,9 +42,11 @@ def reach(max_len: Fraction | None, count: int | None) -> float:
 
 def _volume(z: complex) -> float:
     """The tetrahedron's volume, from a series for the Lobachevsky function that is good to a few per cent."""
-    angles = [math.atan2(w.imag, w.real) for w in (z, 1 / (1 - z), 1 - 1 / z)]
-    angles = [math.remainder(angle, math.pi) for angle in angles]
-    return sum(a * (1 - math.log(abs(2 * a)) + a * a / 18 + a**4 / 900) for a in angles if a)
+    volume = 0.0
+    for w in z, 1 / (1 - z), 1 - 1 / z:
+        if a := math.remainder(cmath.phase(w), math.pi):
+            volume += a * (1 - math.log(abs(2 * a)) + a * a / 18 + a**4 / 900)
+    return volume
 
 
 @lru_cache(4)
@@ -69,7 +72,7 @@ def _tile_counts(geometry: Geometry, length: float, compiled: bool) -> list[floa
 
 def tile_counts(manifold: HyperbolicManifold, backend: Backend, length: float, compiled: bool) -> list[float]:
     """About so many tiles each base point needs, to reach this length."""
-    return manifold.attempt(backend, lambda geometry: _tile_counts(geometry, length, compiled))
+    return manifold.attempt(backend, lambda geometry: _tile_counts(geometry, length, compiled), None, compiled)
 
 
 def tiling_seconds(counts: Sequence[float], compiled: bool) -> float:

@@ -11,13 +11,14 @@ from .point_tiling_kernel import TILE
 
 LONGEST_RING = 2**19
 """Beyond this many waiting tiles, their matrices are not kept but multiplied out again."""
+_NO_RING = np.empty(0, TILE)
 
 
 class Frontier:
     """A tile waits in the ring, from `head` to `tail`, with its matrix. Or it is *deferred*, and only a node."""
 
     def __init__(self, expected_tiles: int) -> None:
-        self.ring = np.empty(0, TILE)
+        self.ring = _NO_RING
         self.head = self.tail = 0
         self._deferred: deque[range] = deque()
         # A larger ring than is needed at first saves copying later.

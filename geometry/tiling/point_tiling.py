@@ -15,6 +15,7 @@ from functools import partial
 from ...arithmetic.backend import Backend
 from ...streams.events import Tally
 from ..doubles.engine import in_use, kernels_pay
+from ..doubles.hyperbolic import cosh_and_sinh_above
 from ..space.spinors import Matrix, apply, dot, level, product
 from ..structure.manifold import Geometry
 from ..structure.tables import radii_of, tables_of
@@ -48,14 +49,8 @@ def faces_to_cross(geometry: Geometry, t: int, m: Matrix, cosh: float, sinh: flo
     return [f for f in range(4) if not bk.certainly_less(sinh, depths[f])]
 
 
-def thresholds(bk: Backend, radius: float) -> tuple[float, float]:
-    """At least the radius's cosh and sinh."""
-    sinh = bk.sinh(bk.real(radius))
-    return bk.upper(bk.sqrt(1 + sinh * sinh)), bk.upper(sinh)
-
-
 def _reach(radius: float, geometry: Geometry) -> Reach:
-    return Reach(tables_of(geometry, radius), geometry.bk, *thresholds(geometry.bk, radius))
+    return Reach(tables_of(geometry, radius), geometry.bk, *cosh_and_sinh_above(radius))
 
 
 class _Search:
@@ -63,7 +58,7 @@ class _Search:
 
     def __init__(self, geometry: Geometry, base: int, radius: float, side: float) -> None:
         self.geometry, self.base, self.side = geometry, base, side
-        self.cosh, self.sinh = thresholds(geometry.bk, radius)
+        self.cosh, self.sinh = cosh_and_sinh_above(radius)
         self.reached: set[Cell] = set()
         self.queue = deque([(Tile(base, b""), -1, geometry.identity)])
 
@@ -94,7 +89,7 @@ class PointTiling:
         self.point, self.backend, self.compiled, self.tally = point, backend, compiled, tally
         self.tiler: Tiler | None = None
         self.delivered: set[Cell] = set()
-        point.manifold.attempt(backend, self._prepare, tally)
+        point.manifold.attempt(backend, self._prepare, tally, compiled)
 
     def _prepare(self, geometry: Geometry) -> None:
         radii = radii_of(geometry, self.compiled)[self.point.base]

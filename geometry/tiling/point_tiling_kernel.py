@@ -206,7 +206,7 @@ def expand(tetrahedra: Any, round_: Round, arrays: Arrays, cursor: Cursor, budge
         if arrived < 0:
             return cursor[:], rejections, False
         cursor = _file(round_, arrays, Cursor(stop, tail, nodes, new_tiles, new_lifts), arrivals[:arrived])
-        budget, rejections = budget - GROUP, rejections + open_faces - arrived
+        budget, rejections = budget - (stop - head), rejections + open_faces - arrived
     return cursor[:], rejections, True
 
 

@@ -25,7 +25,8 @@ class ElementArray(Sequence[Element]):
     def of(elements: Iterable[Element]) -> ElementArray:
         if isinstance(elements, ElementArray):
             return elements
-        listed = list(elements)
+        if not (listed := list(elements)):
+            return _NONE
         paths = [b"".join(path * exponent for path, exponent in element.factors) for element in listed]
         sizes = np.array([len(path) for path in paths], np.int32)
         faces = np.frombuffer(bytearray().join(paths), np.uint8)
@@ -70,3 +71,6 @@ class ElementArray(Sequence[Element]):
 
     def __repr__(self) -> str:
         return f"<{len(self)} elements>"
+
+
+_NONE = ElementArray(*(np.empty(0, kind) for kind in (np.uint8, np.int64, np.int32, np.int32)))

@@ -68,13 +68,13 @@ class Torus:
                 f = v ^ (side + 1)
                 gluing = triangulation.gluings[t][f]
                 target = triangulation.neighbours[t][f], gluing[v]
-                crossing = Crossing(source, side, target, (gluing[v] ^ gluing[f]) - 1)
+                entry = (gluing[v] ^ gluing[f]) - 1
                 if target not in order:
-                    order[target], entries[target] = len(order), crossing.entry
+                    order[target], entries[target] = len(order), entry
                     self.triangles.append(target)
-                    self.tree.append(crossing)
-                elif (order[source], side) < (order[target], crossing.entry):
-                    self.seams.append(crossing)
+                    self.tree.append(Crossing(source, side, target, entry))
+                elif (order[source], side) < (order[target], entry):
+                    self.seams.append(Crossing(source, side, target, entry))
         self._arrivals = {crossing.target: crossing for crossing in self.tree}
         self._twice_intersection = self._checked_basis()
 
@@ -82,9 +82,9 @@ class Torus:
         """A filling with coprime coefficients is a primitive curve only if they refer to a basis."""
         meridians, longitudes = self.triangulation.meridians, self.triangulation.longitudes
         closed = all(
-            flow[c.source[0]][c.source[1]][c.face] == -flow[c.target[0]][c.target[1]][c.target[1] ^ (c.entry + 1)]
+            flow[t][v][v ^ (exit_ + 1)] == -flow[s][w][w ^ (entry + 1)]
+            for (t, v), exit_, (s, w), entry in self.tree + self.seams
             for flow in (meridians, longitudes)
-            for c in self.tree + self.seams
         )
         twice_intersection = 0
         for t, v in self.triangles:

@@ -1,6 +1,7 @@
 """Back-pressure, disposal and interleaving."""
 
 import itertools
+import weakref
 
 import lenspec
 import pytest
@@ -45,6 +46,58 @@ def test_an_error_comes_after_the_events_before_it():
     assert next(stream) == (1, "a")
     with pytest.raises(KeyError):
         next(stream)
+
+
+class Second(Worker):
+    def consume(self, event):
+        self.done = event[0] == 2
+        return [event] if self.done else []
+
+
+class Last(Worker):
+    def consume(self, event):
+        self.last = event
+        return ()
+
+    def finish(self):
+        return [self.last, "end"]
+
+
+def test_a_stage_that_is_done_lets_go_of_those_before_it_and_ends_those_after_it():
+    workers, disposed = [], []
+    source = generate(itertools.count).pipe(ops.finally_action(lambda: disposed.append(True)))
+
+    def numbering():
+        workers.append(weakref.ref(worker := Numbering()))
+        return worker
+
+    stream = iterate(source.pipe(stage(numbering), stage(Second), stage(Last), stage(Numbering)))
+    assert next(stream) == (1, (2, 1))
+    assert disposed and workers[0]() is None
+    assert list(stream) == [(2, "end")]
+
+
+def test_an_endless_stream_that_a_later_stage_swallows_starves_no_other():
+    silent = generate(itertools.count).pipe(stage(Numbering), stage(Last))
+    assert list(iterate(reactivex.merge(silent, generate(lambda: "abc")).pipe(ops.take(3)))) == ["a", "b", "c"]
+
+
+def test_two_streams_can_share_their_first_stages():
+    first = generate(lambda: "ab").pipe(stage(Numbering))
+    assert list(first.pipe(stage(Last))) == [(2, "b"), "end"]
+    assert list(first) == [(1, "a"), (2, "b")]
+
+
+def test_candidates_that_wait_for_a_watermark_come_out_when_the_tiles_end():
+    manifold = lenspec.load("m015")
+
+    def elements(engine):
+        tiles = reactivex.of(operators.Point(manifold, 0)).pipe(operators.tile(max_len=1, engine="compiled"))
+        events = list(iterate(tiles.pipe(operators.pre_length(engine=engine))))
+        assert all(event.watermark == 0 for event in events)
+        return {element for event in events for element in event.elements}
+
+    assert elements("compiled") >= elements("generic") != set()
 
 
 def test_interleave_asks_the_lowest_watermark():

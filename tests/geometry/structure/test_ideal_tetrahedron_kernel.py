@@ -10,6 +10,8 @@ from flint import acb
 from lenspec.arithmetic import Arb
 from lenspec.geometry.structure import tables
 from lenspec.geometry.structure.ideal_tetrahedron_kernel import BEACONS, laid_out, lay_out
+from lenspec.geometry.structure.neighbourhoods_kernel import chosen_in_doubles
+from lenspec.geometry.structure.tetrahedron import Choices
 from lenspec.operators.options import Options
 from lenspec.pipelines import Run
 
@@ -37,23 +39,51 @@ def test_each_disc_and_radius_holds_the_exact_number(name, bits):
             assert all(holds(disc, z) for disc, z in zip(discs[BEACONS:], rest, strict=True))
             inradius, spine_cosh, truncated_cosh = bounds
             assert 0 <= tetrahedron.inradius - inradius < 1e-11
-            assert 0 <= spine_cosh - tetrahedron.spine_cosh < 1e-11
-            assert 0 <= truncated_cosh - tetrahedron.truncated_cosh < 1e-11
+            assert 0 <= spine_cosh - tetrahedron.spine_cosh < 1e-10
+            assert 0 <= truncated_cosh - tetrahedron.truncated_cosh < 1e-10
 
     manifold.attempt(FINE, compare)
 
 
-@pytest.mark.parametrize("row", range(7))
+@pytest.mark.parametrize("part", ["shapes", "scales", "sizes", "origins"])
 @pytest.mark.parametrize("bad", [math.nan, math.inf])
-def test_a_number_that_is_not_finite_is_never_sharp(row, bad):
-    triangulation = lenspec.load("m004").triangulation
-    neighbours, gluings = np.array(triangulation.neighbours, np.int64), np.array(triangulation.gluings, np.int64)
-    given = np.zeros((2, 7, 2), np.complex128)
-    given[:, :, 0] = (z := complex(0.5, 0.75**0.5)), (1 + z) / 3, 0.9, 1, 1, 1, 1
-    results = np.empty((2, 45, 2), np.complex128), np.empty((2, 3))
-    assert lay_out(given, neighbours, gluings, *results)
-    given[1, row, 0] = bad
-    assert not lay_out(given, neighbours, gluings, *results)
+def test_a_number_that_is_not_finite_is_never_sharp(part, bad):
+    structure = lenspec.load("m129").attempt(Arb(), lambda geometry: geometry.structure)
+    given = lenspec.load("m129").attempt(Arb(), lambda geometry: geometry.structure.horotriangles)
+    arrays = given._asdict() | {"sizes": np.array(structure.sizes), "origins": np.array(structure.origins, complex)}
+    results = np.empty((4, 45, 2), np.complex128), np.empty((4, 3))
+    entries = arrays[part].reshape(-1)
+    for i, good in enumerate(entries.tolist()):
+        assert lay_out(given[:], arrays["sizes"], arrays["origins"], *results)
+        entries[i] = bad
+        assert not lay_out(given[:], arrays["sizes"], arrays["origins"], *results)
+        entries[i] = good
+
+
+@pytest.mark.parametrize("name", [*NAMES, "o9_00639", "L8a20"])
+def test_the_kernel_makes_the_choices_of_the_generic_code(name):
+    def both(geometry):
+        structure = geometry.structure
+        return chosen_in_doubles(structure.horotriangles, len(structure.tori)), geometry.manifold.choices
+
+    compiled, generic = lenspec.load(name).attempt(Arb(), both)
+    assert compiled == generic
+
+
+@pytest.mark.parametrize("engine", ["compiled", "generic"])
+@pytest.mark.parametrize(("name", "cusp"), [("m004", 0), ("m015", 0), ("m129", 0), ("m129", 1), ("s776", 2)])
+def test_a_horoball_that_is_slightly_too_large_is_refused(name, cusp, engine):
+    manifold = lenspec.load(name)
+    sizes, origins = manifold.attempt(Arb(), lambda geometry: geometry.manifold.choices)
+
+    def systole(factor):
+        again = lenspec.load(name)
+        again.choices = Choices(tuple(size * factor ** (i == cusp) for i, size in enumerate(sizes)), origins)
+        return lenspec.systole(again, engine=engine, max_bits=256)
+
+    assert systole(1.009).verified
+    with pytest.raises(lenspec.InsufficientPrecision, match="not provably disjoint"):
+        systole(1.021)
 
 
 @pytest.mark.parametrize(("name", "bits"), [("o9_00639", 128), ("m004", 32)])
