@@ -27,6 +27,7 @@ from ..recordings.recording import Recorder
 from ..surgery.procedure import decide
 from ..verdicts import Comparison
 from .answers import Answer, Batch, Printer, Unfinished
+from .batches import Batches
 from .exits import cause
 from .flags import Format
 from .interrupts import uninterrupted
@@ -69,13 +70,13 @@ def spectrum(
     printer = PRINTERS[format](grouped)
     bar = Bar("filter_and_sort", None if cutoff is None else float(cutoff))
     with request.running(cost.reach(cutoff, count), bar) as run:
-        provenance = cache(run.provenance)
+        provenance, batches = cache(run.provenance), Batches(printer, bar, run.options.jobs)
 
         def show(event: Geodesics) -> None:
             if event.geodesics:
-                batch = Batch(provenance(event.proven), event.geodesics, _complete_up_to(event, cutoff))
-                with uninterrupted():
-                    write(printer.batch(batch), bar)
+                batches.show(Batch(provenance(event.proven), event.geodesics, _complete_up_to(event, cutoff)))
+            else:
+                batches.catch_up()
 
         def conclude(result: Spectrum, error: BaseException | None = None) -> None:
             _conclude(printer, bar, result, error)
@@ -85,15 +86,16 @@ def spectrum(
         kept = plot is not None  # Otherwise memory does not grow with the output.
         events = run.geodesics(cutoff, count, kept).pipe(ops.do_action(show))
         try:
-            result = run.spectrum(events, cutoff, kept)
+            with closing(batches):
+                result = run.spectrum(events, cutoff, kept)
         except OSError:
             raise
         except (Exception, KeyboardInterrupt) as error:
-            if isinstance(partial := getattr(error, "partial", None), Spectrum):
+            if isinstance(partial := getattr(error, "partial", None), Spectrum) and not batches.lost:
                 conclude(partial, error)
                 error.add_note(f"the list is {completeness(partial)}")
             else:
-                # After a failed check, or a fault, we close the output and vouch for none of it.
+                # After a failed check, a fault or a lost batch, we close the output and vouch for none of it.
                 disowned = replace(run.provenance(False), lengths_certified=False)
                 _conclude(printer, bar, Spectrum(**vars(disowned), geodesics=(), complete_up_to=Fraction(0)), error)
             raise

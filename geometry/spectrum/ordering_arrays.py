@@ -93,7 +93,7 @@ class ArraySorter:
         rows, self._rows = np.concatenate(self._rows), []
         words, self._words = Words.joined(self._words), []
         radius = max(RADIUS, math.ceil(self._tolerance * watermark * UNIT_IN_ONE))
-        order = np.argsort(rows["coarse"][:, LENGTH], kind="stable")
+        order = np.argsort(rows["coarse"][:, LENGTH])
         # With the watermark among the lengths, we can cut wherever two neighbours are far enough apart.
         lengths, reach = rows["coarse"][:, LENGTH][order], 2 * (radius // FINE + 1) + ROOM_FOR_A_WATERMARK
         below = int(np.searchsorted(lengths, limit := math.floor(Fraction(watermark) * COARSE_IN_ONE)))
@@ -113,14 +113,14 @@ class ArraySorter:
             yield batch, min(watermark, floor(stop))
             start = stop
         self.floor = floor(start)
-        if start < len(rows):
-            self._words, self._rows = [words.select(order[start:])], [rows[order[start:]]]
+        if len(rest := np.sort(order[start:])):
+            self._words, self._rows = [words.select(rest)], [rows.take(rest)]
 
     def _in_order(self, words: Words, rows: Array, which: Array, gaps: Array, radius: int) -> GeodesicArray:
         """By lower endpoint. Lengths that overlap get the same one, so that torsion orders them, not noise."""
-        found = rows[which]
+        found = rows.take(which)
         by_length = np.lexsort((found["fine"][:, LENGTH], found["coarse"][:, LENGTH]))
-        which, found = which[by_length], found[by_length]
+        which, found = which[by_length], found.take(by_length)
         coarse, fine = found["coarse"][:, LENGTH], found["fine"][:, LENGTH].astype(np.int64)
         apart = np.r_[True, np.minimum(np.diff(coarse), 10**13) * FINE + np.diff(fine) > 2 * radius]
         first = np.maximum.accumulate(np.where(apart, np.arange(len(which)), 0))
@@ -128,7 +128,7 @@ class ArraySorter:
         torsions = (found["coarse"][:, TORSION] + 5 * 10**9) // 10**10
         order = np.lexsort((which, words.sizes[which], torsions, first))
         return GeodesicArray(
-            *(self.orbit.alphabet, words.select(which[order]), found[order], radius, slack[order], gaps),
+            *(self.orbit.alphabet, words.select(which[order]), found.take(order), radius, slack[order], gaps),
             certified=self.backend.rigorous,
             digits=self.digits,
         )

@@ -8,12 +8,14 @@ from functools import partial
 
 from ....arithmetic.backend import Backend
 from ....arithmetic.errors import InsufficientPrecision
+from ...doubles.engine import kernels_pay
 from ...structure.manifold import HyperbolicManifold
 from ..cost import HOPELESS, rough_volume, tile_counts, tiling_seconds
 from .certificate import CertifiedOrbit
 from .choosing import Choice, Chooser
-from .cost import SECONDS_PER_GEODESIC, geodesics_up_to, search_seconds
+from .cost import SECONDS_PER_GENERIC_NODE, SECONDS_PER_GEODESIC, SECONDS_PER_NODE, geodesics_up_to, search_seconds
 from .covering import WIDEST, Unsuitable
+from .search_kernel import walk_subtrees
 from .tiling import Orbit, completion
 
 SECONDS_TO_MEASURE = 1e-4
@@ -73,6 +75,10 @@ def plan(
             if search_seconds(manifold, choice.cosh, length) > spare:
                 return None
             orbit = CertifiedOrbit(manifold, choice.polyhedron)
+            if compiled:
+                # If the search will pay for the kernel, the completion may as well use it.
+                generic = search_seconds(manifold, choice.cosh, length) * SECONDS_PER_GENERIC_NODE / SECONDS_PER_NODE
+                kernels_pay(0.0, walk_subtrees, to_come=generic)
             orbit.attempt(backend, compiled, partial(completion, orbit, compiled))
             return Orbit(manifold, choice.polyhedron.base, orbit, choice.cosh < NARROW)
         except (Unsuitable, InsufficientPrecision) as error:
