@@ -8,7 +8,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import mpmath
 import numpy as np
 
 from ..arithmetic.decimals import bound_text
@@ -101,6 +100,8 @@ def _complex_lengths(axes: Axes, spectrum: Spectrum) -> None:
 
 
 def _counting_function(axes: Axes, spectrum: Spectrum) -> None:
+    import mpmath
+
     reach = float(spectrum.complete_up_to)
     lengths = sorted(float(geodesic.length) for geodesic in spectrum)
     counts = [*range(1, len(lengths) + 1)]

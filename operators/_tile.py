@@ -129,7 +129,9 @@ class _Tiling(Worker[Centre | Orbit, Tiles]):
         assert orbit.certified
         tiling = OrbitTiling(orbit.certified, self.backend, self.compiled, self.jobs, self.executor, self.tally)
         self.centres[orbit] = 0.0
-        for window in windows(rounds(self.max_len)):
+        # Before a long search, it does not pay to stop for the shortest geodesics.
+        skipped = 2 if self.max_len is not None and self.max_len > 3 else 0
+        for window in windows(itertools.islice(rounds(self.max_len), skipped, None)):
             for tiles in tiling.search(window):
                 self.tally.elements += len(tiles)
                 yield self._event(orbit, tiles)

@@ -24,6 +24,8 @@ class Batch:
     provenance: Provenance
     geodesics: Sequence[Geodesic]
     complete_up_to: Fraction
+    words: bytes | None = None
+    """Of an array, if they have been `spelled` already."""
 
 
 @dataclass(frozen=True)

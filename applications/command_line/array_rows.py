@@ -56,7 +56,7 @@ def _marks(array: GeodesicArray, last: Fraction) -> Column:
     return np.minimum(np.r_[_floor(coarse, below - 1, places)[1:], final], final), places
 
 
-def rows_text(array: GeodesicArray, complete_up_to: Fraction, line: Callable[[Json], str]) -> str | None:
+def rows_text(array: GeodesicArray, words: bytes, complete_up_to: Fraction, line: Callable[[Json], str]) -> str | None:
     """`line` gives the text of one record, which has the keys of `geodesic_json` and "complete_up_to".
 
     None if these geodesics have to be printed one by one.
@@ -80,4 +80,4 @@ def rows_text(array: GeodesicArray, complete_up_to: Fraction, line: Callable[[Js
     template: list[int] = []
     for i, piece in enumerate(re.split(rf"{token}(\d+){token}", line(record))):
         template += [int(piece)] if i % 2 else piece.encode(errors="surrogatepass")
-    return filled_in(template, numbers, array.spelled()).decode(errors="surrogatepass")
+    return filled_in(template, numbers, words).decode(errors="surrogatepass")

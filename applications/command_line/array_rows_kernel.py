@@ -17,10 +17,18 @@ _TEN = np.uint64(10)
 
 
 @inlined
+def _write(text: Array, end: int, byte: int) -> int:
+    text[np.uint64(end)] = byte  # A signed index would be tested for counting from the end.
+    return end + 1
+
+
+@inlined
 def _write_digits(text: Array, start: int, count: int, number: np.uint64) -> np.uint64:
     """Its last so many. Returns the number that the others make."""
     for k in range(start + count - 1, start - 1, -1):
-        text[np.uint64(k)], number = ZERO + index(number % _TEN), number // _TEN
+        rest = number // _TEN
+        _write(text, k, ZERO + index(number - rest * _TEN))
+        number = rest
     return number
 
 
@@ -46,10 +54,10 @@ def fill_in(template: Array, scaled: Array, places: Array, words: Array, text: A
             stop += 1
         for item in template:
             if item < WORD:
-                text[end], end = item, end + 1
+                end = _write(text, end, item)
             elif item == WORD:
                 for k in range(start, stop):
-                    text[end], end = words[k], end + 1
+                    end = _write(text, end, words[k])
             else:
                 end = _write_number(text, end, scaled[item - WORD - 1, i], places[item - WORD - 1, i])
         start = stop + 1

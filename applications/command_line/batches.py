@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
 
 from ...geometry.spectrum.geodesic_array import GeodesicArray
 from .answers import Batch, Printer
@@ -15,7 +16,7 @@ AHEAD = 2
 
 
 class Batches:
-    """With several jobs, another thread makes the text of an array, while this one sorts and writes."""
+    """With several jobs, another thread makes the text of an array, while this one sorts, spells and writes."""
 
     def __init__(self, printer: Printer, bar: Bar, jobs: int) -> None:
         self.printer, self.bar = printer, bar
@@ -26,8 +27,8 @@ class Batches:
 
     def show(self, batch: Batch) -> None:
         with uninterrupted():
-            if self._thread and isinstance(batch.geodesics, GeodesicArray):
-                self._texts.append(self._thread.submit(self.printer.batch, batch))
+            if self._thread and isinstance(array := batch.geodesics, GeodesicArray):
+                self._texts.append(self._thread.submit(self.printer.batch, replace(batch, words=array.spelled())))
                 self._write_all_but(AHEAD)
             else:
                 self._write_all_but(0)

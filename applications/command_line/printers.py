@@ -36,8 +36,9 @@ def _summary(answer: Answer, stopped: str | None) -> Json:
 
 
 def _at_once(batch: Batch, line: Callable[[Json], str]) -> str | None:
-    array = batch.geodesics
-    return rows_text(array, batch.complete_up_to, line) if isinstance(array, GeodesicArray) else None
+    if not isinstance(array := batch.geodesics, GeodesicArray):
+        return None
+    return rows_text(array, batch.words or array.spelled(), batch.complete_up_to, line)
 
 
 def _group_json(group: Group) -> Json:

@@ -6,7 +6,7 @@ from ...arithmetic.arrays import U
 from .balls import DOWN, TINY, UP
 
 GREATEST_RADIUS = 200.0
-"""Up to here a sum has fewer than 300 terms, whose roundings `UP` and `DOWN` pay for."""
+"""Up to here a sum has fewer than 2,000 roundings, which `UP` and `DOWN` pay for."""
 
 
 def _series(x: float) -> tuple[float, float]:

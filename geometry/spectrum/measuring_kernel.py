@@ -4,18 +4,15 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from ...arithmetic.arrays import Array
-from ...arithmetic.backend import Backend
 from ..doubles.balls import UP, norm
 from ..doubles.compiling import inlined, inner, kernel
 from ..doubles.products import GREATEST_DRIFT
-from ..doubles.wide import Wide, exponential, minus, narrowed, plus, size, times, widened
-from ..space.spinors import Matrix
+from ..doubles.wide import Wide, exponential, minus, narrowed, plus, size, times
 from ..tiling.orbit.words import Words
 from .fixed_point import COARSE_IN_ONE, FINE, MEASURED, PI
 
@@ -115,10 +112,6 @@ def measure_words(
             # A torsion is reported beyond pi only if it may be pi.
             beyond = (row.coarse[1] - COARSE_PI) * float(FINE) + (row.fine[1] - FINE_PI)
             failed[i] = beyond > 3 + tolerance * COARSE_IN_ONE * FINE
-
-
-def tabulate(bk: Backend, matrices: Sequence[Matrix]) -> Array:
-    return np.array([[widened(bk, z) for z in m] for m in matrices], np.complex128)
 
 
 def measure(pairings: Array, tolerance: float, words: Words) -> tuple[Array, Array]:

@@ -19,7 +19,6 @@ from ..structure.lengths import complex_length, core_element
 from ..structure.manifold import Geometry, HyperbolicManifold
 from ..tiling.orbit.certificate import CertifiedOrbit
 from ..tiling.orbit.cost import geodesics_up_to
-from ..tiling.orbit.polyhedron import Pairings
 from ..tiling.orbit.search import Window
 from ..tiling.orbit.words import Words
 from . import measuring_kernel
@@ -65,8 +64,7 @@ class ArraySorter:
         """After a release, a length that nothing that is still held is below."""
 
     def _tabulate(self, geometry: Geometry) -> tuple[Array, float]:
-        bk, pairings = geometry.bk, Pairings(geometry, self.orbit.polyhedron)
-        table = measuring_kernel.tabulate(bk, pairings.matrices)
+        bk, table = geometry.bk, self.orbit.pairings(geometry).wide
         if table[..., 2].real.max() > 2.0**-90 and bk.refined():
             raise InsufficientPrecision("the face pairings are blurred")
         return table, 0.0 if bk.rigorous else float(bk.interval(bk.real(1), 0).upper - 1)

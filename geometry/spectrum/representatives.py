@@ -20,7 +20,6 @@ from ..structure.lengths import excess
 from ..tiling.orbit import faces_kernel
 from ..tiling.orbit.certificate import Certificate
 from ..tiling.orbit.search import Window, half_turn
-from . import measuring_kernel
 
 LONGEST_WALK = 100_000
 
@@ -42,10 +41,6 @@ class Cell:
         if len(self.matrices) == len(self.certificate.matrices):
             return self.certificate.table
         return faces_kernel.tabulate(self.bk, self.matrices, self.sites, self.certificate.gap)
-
-    @cached_property
-    def wide_pairings(self) -> Array:
-        return measuring_kernel.tabulate(self.bk, self.certificate.matrices)
 
 
 class _Walker(NamedTuple):

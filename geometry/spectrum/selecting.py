@@ -123,7 +123,7 @@ class Selector:
         bk, cell = certificate.bk, self._cell(certificate)
         edges = Edges(*(end(excess(bk, bk.real(length))) for length in window for end in (bk.lower, bk.upper)))
         tolerance = 0.0 if bk.rigorous else float(bk.interval(bk.real(1), 0).upper - 1)
-        return Screen(cell.table, cell.wide_pairings, tolerance, edges, _cores(certificate.geometry, window))
+        return Screen(cell.table, certificate.wide, tolerance, edges, _cores(certificate.geometry, window))
 
     def _represents(self, word: bytes, window: Window, certificate: Certificate) -> bool:
         return represents(self._cell(certificate), word, window)

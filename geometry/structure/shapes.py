@@ -15,6 +15,7 @@ import numpy as np
 from ...arithmetic.arrays import Array, U
 from ...arithmetic.backend import Backend, Number
 from ...arithmetic.errors import InsufficientPrecision, Undecided
+from ..doubles.balls import TINY
 from .equations import Equation, evaluate
 
 
@@ -70,6 +71,8 @@ class _System:
 
     def __init__(self, bk: Backend, equations: Sequence[Equation], branches: Branches = PRINCIPAL) -> None:
         self.bk, self.equations, self.branches = bk, equations, branches
+        self.rounding = 4 * (len(equations) + 8) * U
+        """Of an inner product, relative to the sum of its terms' moduli."""
         self.a, self.b = np.zeros((2, len(equations), len(equations)))
         for i, (form, _) in enumerate(equations):
             for t in {key // 3 for key in form}:
@@ -92,14 +95,17 @@ class _System:
     def contraction(self, inverse: Array, box: Sequence[Number]) -> float:
         """An upper bound for the row-sum norm of I - inverse * J(z), for every z in the box."""
         (p, p_radius), (q, q_radius) = self._discs([1 / z for z in box]), self._discs([1 / (1 - z) for z in box])
-        rounding = 4 * (len(box) + 8) * U
-        error = abs(self.a) @ (p_radius + rounding * abs(p)) + abs(self.b) @ (q_radius + rounding * abs(q))
+        error = abs(self.a) @ (p_radius + self.rounding * abs(p)) + abs(self.b) @ (q_radius + self.rounding * abs(q))
         computed = np.eye(len(box)) - inverse @ (self.a * p + self.b * q)
         return float((abs(computed).sum(axis=1) + abs(inverse) @ error).max())
 
     def _discs(self, numbers: Sequence[Number]) -> tuple[Array, Array]:
         centres, radii = zip(*map(self.bk.disc, numbers), strict=True)
         return np.array(centres), np.array(radii)
+
+
+def _stepped(bk: Backend, shapes: Sequence[Number], steps: Array, magnification: int) -> list[Number]:
+    return [z - bk.complex(step) / magnification for z, step in zip(shapes, steps.tolist(), strict=True)]
 
 
 @np.errstate(all="ignore")
@@ -123,9 +129,7 @@ def certified_shapes(
         stalled = iteration > 3 and error > previous - 1
         if iteration and (error < -0.75 * bk.bits or stalled):
             break
-        shapes = [
-            bk.midpoint(z - bk.complex(step) / magnification) for z, step in zip(shapes, steps.tolist(), strict=True)
-        ]
+        shapes = [*map(bk.midpoint, _stepped(bk, shapes, steps, magnification))]
     else:
         raise Undecided("Newton's method does not converge to a hyperbolic structure")
 
@@ -135,6 +139,12 @@ def certified_shapes(
     box = [bk.widened(z, bk.real(reach) / magnification) for z in shapes]
     if not branches.hold(bk, box):
         raise InsufficientPrecision(f"a tetrahedron is not provably {branches.requirement}")
-    if not system.contraction(inverse, box) < 0.5:
+    if not (contraction := system.contraction(inverse, box)) < 0.5:
         raise InsufficientPrecision("the Krawczyk test does not certify the shapes")
-    return box
+
+    # The fixed point is also its own image, so it is much nearer than that to the end of the step.
+    blur = float((abs(inverse) @ (residual_radius + system.rounding * abs(residual))).max())
+    if not (bk.rigorous and TINY < (radius := 2 * (contraction * reach + blur)) < reach / 4):
+        return box
+    near = bk.real(radius) / magnification
+    return [bk.widened(z, near) for z in _stepped(bk, shapes, steps, magnification)]

@@ -60,6 +60,10 @@ class CertifiedOrbit:
 
         return self.manifold.attempt(backend, certified)
 
+    def pairings(self, geometry: Geometry) -> Pairings:
+        """For work that needs no certificate, though it can share one's numbers."""
+        return self._certificates.get(geometry.bk) or Pairings(geometry, self.polyhedron)
+
     def descend(self, backend: Backend, compiled: bool, wanted: Range, seeds: Words, budget: int) -> Finds:
         """As `search.descend`. The kernel goes first, and the generic code visits the elements that it leaves."""
         if not compiled or seeds.sizes.min() == 0:

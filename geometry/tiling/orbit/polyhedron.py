@@ -8,7 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
+import numpy as np
+
+from ....arithmetic.arrays import Array
+from ...doubles.wide import widened
 from ...space.minkowski import image, preimage
 from ...space.spinors import Four, Matrix, balanced_product, inverse, product
 from ...structure.manifold import Geometry
@@ -44,6 +49,11 @@ class Pairings:
         self.matrices = [n for m in map(self.of_loop, polyhedron.loops) for n in (m, inverse(m))]
         self.sites = [image(m) for m in self.matrices]
         """The points sp."""
+
+    @cached_property
+    def wide(self) -> Array:
+        """The matrices in wide doubles."""
+        return np.array([[widened(self.bk, z) for z in m] for m in self.matrices], np.complex128)
 
     def of_loop(self, loop: Path) -> Matrix:
         return product(product(inverse(self.frame), self.geometry.along(self.polyhedron.base, loop)), self.frame)

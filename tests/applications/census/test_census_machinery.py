@@ -271,17 +271,18 @@ def cluster(tmp_path):
 def test_a_spectrum_on_dask_survives_the_loss_of_a_worker(cluster, monkeypatch):
     address, _, workers = cluster
     line, submit, submitted = "spectrum m003(-3,1) --max-len 6.5 --format csv", Jobs.submit, []
-    expected = lenspec(line).out
 
     def killing(self, *arguments):
-        submitted.append(self.workers)
-        if len(submitted) == 24:
+        submitted.append(self.workers is not None)
+        # The run without a cluster comes first, and shows how many jobs there are.
+        if submitted.count(True) == submitted.count(False) - 5 > 0 and submitted[-1]:
             kill(workers[0])
         return submit(self, *arguments)
 
     monkeypatch.setattr(Jobs, "submit", killing)
+    expected = lenspec(line).out
     assert lenspec(line, "--scheduler", address).out == expected
-    assert has_ended(workers[0].pid) and submitted[23] is not None and len(submitted) > 26
+    assert has_ended(workers[0].pid) and submitted.count(True) >= submitted.count(False) > 12
 
 
 def test_dask_survives_bad_rows_and_the_loss_of_a_worker(plan, cluster, tmp_path):

@@ -399,6 +399,13 @@ def test_certified_shapes_hold_the_solution(name, bits, nudge):
     assert all(z.contains(truth) and z.rad() < 2.0 ** (-bits / 2) for z, truth in zip(box, solution, strict=True))
 
 
+@pytest.mark.parametrize("name", NAMES)
+def test_certified_shapes_have_nearly_all_their_bits(name):
+    rough, fine = lenspec.load(name).attempt(Arb(), lambda geometry: geometry), geometries(name, 128)[1]
+    for shape, truth in zip(rough.shapes, fine.shapes, strict=True):
+        assert shape.z.contains(truth.z) and shape.z.rad() < 2.0**-108
+
+
 @pytest.mark.parametrize("radius", [0.0, 1e-9, 1e-3])
 @pytest.mark.parametrize("name", NAMES)
 def test_the_contraction_bound_holds_in_the_box(name, radius):

@@ -110,7 +110,7 @@ def test_arb_does_not_rely_on_the_faces_that_an_unverified_backend_added():
 
 def test_a_sharp_matrix_holds_the_truth():
     orbit, chance = orbit_of("m004").certified, random.Random(0)
-    table = orbit.attempt(Arb(), True, lambda c: measuring_kernel.tabulate(c.bk, c.matrices))
+    table = orbit.attempt(Arb(), True, lambda c: c.wide)
     for _ in range(30):
         word = bytes(chance.choices(range(len(table)), k=12))
         balls = measuring_kernel.sharp_matrix(table, word)
