@@ -115,13 +115,15 @@ def tetrahedra():
 def command():
     line = ["-m", "lenspec", "spectrum", WEEKS, "--format", "csv", "--max-len"]
     process(*line, "7")
-    turns = [[process(*line, "8.5", "--jobs", jobs) for jobs in "12"] for _ in range(3)]
+    turns = [[process(*line, "8.5", "--jobs", jobs) for jobs in "12"] for _ in range(5)]
     if len({run.digest for turn in turns for run in turn}) > 1:
         sys.exit("the output depends on the jobs")
-    one, two = (sorted(runs)[1] for runs in zip(*turns, strict=True))
+    one, two = (sorted(runs)[2] for runs in zip(*turns, strict=True))
     remark = f", {one.gb:.2f} GB, {one.lines - 1:,} geodesics"
     as_long(f"{WEEKS} up to 8.5, the command writing CSV", "H", up_to_5(WEEKS)[0], one.seconds, remark)
-    faster("The same with `--jobs 2`", "one job", one.seconds, two.seconds)
+    least, *_, most = sorted(alone.seconds / shared.seconds for alone, shared in turns)
+    ratio = f"{one.seconds / two.seconds:.3g} times faster, and {least:.3g} to {most:.3g} in single turns"
+    row("The same with `--jobs 2`", shown(two.seconds), f"one job: {shown(one.seconds)}", ratio)
 
 
 def arrays():
