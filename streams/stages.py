@@ -106,10 +106,11 @@ class _Subscription(abc.DisposableBase):
         """Takes one event, or the end, as far as it gets. False if there is neither without more from the source."""
         doing, last, moved = self.doing, len(self.tallies) - 1, False
         while (doing or self.inbox) and not self.disposed:
-            if not doing:
-                doing.append(self.inbox.popleft())
-            i, started = len(doing) - 1, perf_counter()
+            i, started = max(len(doing) - 1, 0), perf_counter()
             try:
+                # Another thread may dispose of us, and empty both. Then nobody hears of the error.
+                if not doing:
+                    doing.append(self.inbox.popleft())
                 event = next(doing[i], _NOTHING)
             except Exception as error:
                 self.observer.on_error(error)
@@ -135,13 +136,14 @@ class _Subscription(abc.DisposableBase):
                 return True
             else:
                 self.retire(i + 1)
-                doing.append(self.finish(i + 1))
+                # The retired stages keep their places, and are never asked again.
+                doing += [iter(())] * (i + 1) + [self.finish(i + 1)]
         return moved
 
     def retire(self, count: int) -> None:
         """The source and the first stages. They may hold gigabytes, and should not wait for the cycle collector."""
         self.inbox.clear()
-        self.doing[:] = [iter(())] * count
+        self.doing.clear()
         self.workers[:count] = [Worker() for _ in range(count)]
         if self.upstream is not None:
             self.upstream.dispose()

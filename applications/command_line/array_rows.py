@@ -11,6 +11,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ...arithmetic.arrays import Array
+from ...arithmetic.decimals import written
 from ...geometry.doubles.engine import kernels_pay
 from ...geometry.spectrum.fixed_point import COARSE_IN_ONE, FINE, PLACES
 from ...geometry.spectrum.geodesic_array import LENGTH, TORSION, GeodesicArray
@@ -54,6 +55,10 @@ def _marks(array: GeodesicArray, last: Fraction) -> Column:
     coarse, below, _ = array.ends(LENGTH)
     places, final = np.full(len(array), MARK_PLACES), floor(last * 10**MARK_PLACES)
     return np.minimum(np.r_[_floor(coarse, below - 1, places)[1:], final], final), places
+
+
+def marks_text(array: GeodesicArray, last: Fraction) -> list[str]:
+    return [written(mark, MARK_PLACES) for mark in _marks(array, last)[0].tolist()]
 
 
 def rows_text(array: GeodesicArray, words: bytes, complete_up_to: Fraction, line: Callable[[Json], str]) -> str | None:

@@ -84,7 +84,9 @@ def spectrum(
                 plots.save(plots.plot_spectrum(result), plot)
 
         kept = plot is not None  # Otherwise memory does not grow with the output.
-        events = run.geodesics(cutoff, count, kept).pipe(ops.do_action(show))
+        # The last texts are written within the stream, so that an interrupt then keeps what is known.
+        shown = ops.do_action(show, lambda _: batches.catch_up(), batches.catch_up)
+        events = run.geodesics(cutoff, count, kept).pipe(shown)
         try:
             with closing(batches):
                 result = run.spectrum(events, cutoff, kept)

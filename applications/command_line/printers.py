@@ -17,7 +17,7 @@ from ..surgery.results import Cosmetic
 from ..text import cell
 from ..verdicts import Comparison
 from .answers import GROUPING, Answer, Batch, Unfinished
-from .array_rows import rows_text
+from .array_rows import marks_text, rows_text
 
 STATUS = ("verified", "lengths_certified", "completeness_proven", "rewritten")
 
@@ -101,8 +101,11 @@ class _Records:
             rows = [_group_json(group) for group in groups(batch.geodesics)]
         else:
             rows = [geodesic_json(geodesic) for geodesic in batch.geodesics]
-        # The lengths of one batch may overlap, so only its last record moves the mark.
-        marks = [before] * (len(rows) - 1) + [at_most(batch.complete_up_to)]
+        if isinstance(batch.geodesics, GeodesicArray) and not self.grouped:
+            marks = marks_text(batch.geodesics, batch.complete_up_to)
+        else:
+            # The lengths of one batch may overlap, so only its last record moves the mark.
+            marks = [before] * (len(rows) - 1) + [at_most(batch.complete_up_to)]
         return "".join(whole_line(row | {"complete_up_to": mark}) for row, mark in zip(rows, marks, strict=True))
 
 

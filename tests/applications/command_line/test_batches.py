@@ -1,6 +1,7 @@
 """With several jobs a spectrum's text is made in another thread, and says no more than with one."""
 
 import io
+import signal
 from fractions import Fraction
 
 import pytest
@@ -48,6 +49,20 @@ def test_a_lost_batch_voids_the_claim():
 
     summary = lenspec(f"{LINE} jsonl --jobs 2", stdout=Torn(), expect=130).lines[-1]
     assert not summary["verified"] and Fraction(summary["complete_up_to"]) == 0
+
+
+def test_one_interrupt_during_the_last_batch_keeps_the_claim():
+    line = f"{LINE} jsonl --jobs 2 --count 100"
+    *rows, _ = lenspec(line).out.splitlines(keepends=True)
+
+    class Interrupted(io.StringIO):
+        def write(self, text):
+            if text.endswith(rows[-1]):
+                signal.raise_signal(signal.SIGINT)
+            return super().write(text)
+
+    *printed, summary = lenspec(line, stdout=Interrupted(), expect=130).lines
+    assert len(printed) == len(rows) and summary["verified"] and Fraction(summary["complete_up_to"]) > 3
 
 
 def test_a_fault_in_the_other_thread_voids_the_claim(monkeypatch):

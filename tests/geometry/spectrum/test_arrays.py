@@ -97,9 +97,8 @@ def test_arrays_print_as_single_geodesics_do(flags, monkeypatch):
     at_once = printed()
     assert texts and all(texts)
     monkeypatch.setattr(printers, "rows_text", lambda *_: None)
-    one_by_one = printed()
+    assert printed() == at_once
     marks = [Fraction(row.pop("complete_up_to", 0)) for row in at_once]
-    assert at_once == [{key: row[key] for key in row if key != "complete_up_to"} for row in one_by_one]
     if flags == "csv":
         assert all(
             0 < Fraction(row["length_upper"]) - mark < 1e-11
