@@ -39,8 +39,8 @@ def test_each_disc_and_radius_holds_the_exact_number(name, bits):
             assert all(holds(disc, z) for disc, z in zip(discs[BEACONS:], rest, strict=True))
             inradius, spine_cosh, truncated_cosh = bounds
             assert 0 <= tetrahedron.inradius - inradius < 1e-11
-            assert 0 <= spine_cosh - tetrahedron.spine_cosh < 1e-10
-            assert 0 <= truncated_cosh - tetrahedron.truncated_cosh < 1e-10
+            assert 0 <= spine_cosh - tetrahedron.spine_cosh < 1e-11
+            assert 0 <= truncated_cosh - tetrahedron.truncated_cosh < 1e-11
 
     manifold.attempt(FINE, compare)
 
