@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -43,15 +43,15 @@ class Reached:
         self._excesses: dict[int, float] = {}
         """At most cosh(R) / cosh(r) - 1, for each base point that has covered a radius."""
         self._least = 0.0
-
-    @cached_property
-    def _spine_coshes(self) -> list[float]:
-        radii = self.manifold.attempt(self.backend, partial(radii_of, compiled=self.compiled), self.tally)
-        return [tetrahedron.spine_cosh for tetrahedron in radii]
+        self._spine_coshes: list[float] = []
 
     def cover(self, base: int, radius: float) -> None:
         if not radius > 0:
             return
+        # No cached_property: its lock would be taken before the backend's, which another thread's caller may hold.
+        if not self._spine_coshes:
+            radii = self.manifold.attempt(self.backend, partial(radii_of, compiled=self.compiled), self.tally)
+            self._spine_coshes = [tetrahedron.spine_cosh for tetrahedron in radii]
         excess = (cosh_below(radius) / self._spine_coshes[base] * DOWN - 1) * DOWN
         self._excesses[base] = max(excess, self._excesses.get(base, 0.0))
         # A geodesic may meet any piece of the spine, so every base point has to have got that far.
