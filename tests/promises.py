@@ -15,11 +15,17 @@ import lenspec
 import typer
 from command_line import lenspec as command
 from lenspec import cli, operators
-from lenspec.applications import compare, record, to_json
+from lenspec.applications import compare, cosmetic, record, to_json
 from lenspec.streams import iterate
 
 MODULES = ["", ".arithmetic", ".streams", ".operators", ".applications", ".applications.census"]
-ANSWERS = ["spectrum m004 --max-len 1.1", "systole m004", "margulis m003(-3,1)", "compare m003 m004 --max-len 1"]
+ANSWERS = [
+    "spectrum m004 --max-len 1.1",
+    "systole m004",
+    "margulis m003(-3,1)",
+    "compare m003 m004 --max-len 1",
+    "cosmetic m006",
+]
 CENSUS = ["m004", "m003(-3,1)", "nonesuch"]
 
 
@@ -67,7 +73,7 @@ def _command_line():
     for line in ANSWERS:
         name = line.split()[0]
         yield from keys(command(line, "--format", "json").json, f"json {name}")
-        if name != "compare":
+        if name not in ("compare", "cosmetic"):
             yield from (f"csv {name} {column}" for column in command(line, "--format", "csv").rows[0])
 
 
@@ -88,7 +94,12 @@ def _write(folder):
     tiles = operators.base_points(manifold).pipe(operators.tile(max_len=0.6))
     candidates = tiles.pipe(operators.pre_length(max_len=0.6), operators.inject_core_curves())
     spectrum = candidates.pipe(operators.filter_and_sort(), operators.up_to(0.6))
-    for name, stream in {"tile": tiles, "inject_core_curves": candidates, "filter_and_sort": spectrum}.items():
+    orbit = operators.base_points(manifold).pipe(operators.tile(max_len=0.6, method="orbit"))
+    finite = operators.base_points(lenspec.load(manifold, structure="finite")).pipe(
+        operators.tile(max_len=0.6), operators.pre_length(max_len=0.6)
+    )
+    streams = {"tile": tiles, "inject_core_curves": candidates, "filter_and_sort": spectrum}
+    for name, stream in (streams | {"orbit": orbit, "finite": finite}).items():
         record(stream, folder / f"{name}.jsonl")
     results = {
         "spectrum": lenspec.length_spectrum("m004", 1.1),
@@ -97,13 +108,23 @@ def _write(folder):
         "margulis": lenspec.margulis("m003(-3,1)"),
         "margulis beyond the stopper": lenspec.margulis("m004", 0.5),
         "comparison": compare("m003", "m004", 1),
+        "spectrum in arrays": lenspec.length_spectrum("m004", 3, method="orbit", engine="compiled"),
+        "systole by a finite triangulation": lenspec.systole("m003(-3,1)", structure="finite"),
+        "volume": lenspec.volume("m004"),
+        "cosmetic": cosmetic("m006"),
     }
     steps = [operators.grouped(), operators.with_homology(), operators.with_matrices(), operators.iterates(0.6)]
     items = [list(iterate(spectrum.pipe(step)))[-1] for step in steps]
     (folder / "results.pickle").write_bytes(pickle.dumps(results))
     (folder / "results.json").write_text(json.dumps({name: to_json(result) for name, result in results.items()}))
     (folder / "pipeline.pickle").write_bytes(pickle.dumps([lenspec.load("m004"), *items]))
-    command("census - --compute systole --out", folder / "census.jsonl", stdin="\n".join(CENSUS).encode(), expect=None)
+    names = "\n".join(CENSUS).encode()
+    command("census - --compute systole --out", folder / "census.jsonl", stdin=names, expect=None)
+    by_orbit = "census - --compute spectrum --max-len 1.1 --method orbit --out"
+    command(by_orbit, folder / "census_by_orbit.jsonl", stdin=names, expect=None)
+    contents = [(tiles, "tiles"), (orbit, "tiles"), (candidates, "elements"), (spectrum, "geodesics")]
+    events = [next(event for event in iterate(stream) if getattr(event, name)) for stream, name in contents]
+    (folder / "events.pickle").write_bytes(pickle.dumps(events))
 
 
 if __name__ == "__main__":

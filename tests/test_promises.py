@@ -16,13 +16,19 @@ from lenspec import operators
 from lenspec.applications import replay, to_json
 from lenspec.streams import iterate
 
+DATA = Path(__file__).parent / "data"
 WEEKS = 0.584603685017987
 """The systole of m003(-3,1), which three geodesics have, from data/spectra.txt."""
 
 
-@pytest.fixture(params=sorted((Path(__file__).parent / "data").glob("release-*")), ids=lambda folder: folder.name)
+@pytest.fixture(params=sorted(DATA.glob("release-*")), ids=lambda folder: folder.name)
 def release(request):
     return request.param
+
+
+def stored(*names):
+    """Those of each release that had them."""
+    return [str(path.relative_to(DATA)) for name in names for path in sorted(DATA.glob(f"release-*/{name}"))]
 
 
 def loaded(path):
@@ -76,15 +82,24 @@ def test_what_a_pipeline_delivered_can_still_be_used(release):
     assert a * d - b * c == pytest.approx(1)
 
 
+@pytest.mark.parametrize("events", stored("events.pickle"))
+def test_pickled_events_keep_their_contents(events):
+    tiles, lifts, candidates, geodesics = loaded(DATA / events)
+    assert {tile.tetrahedron for tile in tiles.tiles} <= {0, 1} and tiles.centre.base in (0, 1)
+    assert {tile.tetrahedron for tile in lifts.tiles} == {lifts.centre.base}
+    assert candidates.with_cores and all(element.factors for element in candidates.elements)
+    assert geodesics.proven and all(geodesic.word for geodesic in geodesics.geodesics)
+
+
 def test_a_pickle_opens_before_lenspec_is_imported(release):
     script = "import pickle, sys; print(pickle.load(open(sys.argv[1], 'rb'))['systole'].systole)"
     done = subprocess.run([sys.executable, "-c", script, release / "results.pickle"], capture_output=True, text=True)
     assert done.stdout.strip() == str(WEEKS), done.stderr
 
 
-@pytest.mark.parametrize("stage", ["tile", "inject_core_curves"])
-def test_recordings_replay_into_the_later_stages(release, stage):
-    answer = command("spectrum --max-len 0.6 --format json --replay", release / f"{stage}.jsonl").json
+@pytest.mark.parametrize("recording", stored("tile.jsonl", "inject_core_curves.jsonl", "orbit.jsonl", "finite.jsonl"))
+def test_recordings_replay_into_the_later_stages(recording):
+    answer = command("spectrum --max-len 0.6 --format json --replay", DATA / recording).json
     assert [float(geodesic["length"]["value"]) for geodesic in answer["geodesics"]] == [WEEKS] * 3
 
 
