@@ -3,7 +3,7 @@
 Start with `length_spectrum`, `systole` and `margulis`. The examples in the docstrings take for granted:
 
     import lenspec
-    from lenspec import operators, streams
+    from . import operators, streams
 """
 
 from importlib import import_module
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from .geometry.spectrum.results import Spectrum, Systole
     from .pipelines import geodesics, length_spectrum, load, margulis, systole
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "BadInput",

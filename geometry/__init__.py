@@ -1,6 +1,6 @@
 """The mathematics, written once for all backends. Knows no Rx.
 
-Its folders follow the paper: topology, space, doubles, reading, structure, tiling, spectrum, margulis, checking.
+Its folders follow the paper. docs/architecture.md lists them in order.
 """
 
 from . import former_names

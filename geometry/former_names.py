@@ -15,6 +15,13 @@ HOMES = {
     "centres": [".tiling.centres"],
     "group": [".structure.group"],
     "iterates": [".spectrum.iterates"],
+    "spectrum.selecting": [".orbit.selecting"],
+    "tiling.orbit": [],
+    "tiling.orbit.certificate": [".orbit.certificate"],
+    "tiling.orbit.polyhedron": [".orbit.polyhedron"],
+    "tiling.orbit.search": [".orbit.search"],
+    "tiling.orbit.tiling": [".orbit.tiling"],
+    "tiling.orbit.words": [".orbit.words"],
 }
 """Where the classes of each former module live now."""
 
@@ -22,7 +29,7 @@ HOMES = {
 class _FormerModule(ModuleType):
     def __getattr__(self, name: str) -> Any:
         if name[0].isupper():
-            for home in HOMES[self.__name__.rpartition(".")[2]]:
+            for home in HOMES[self.__name__.removeprefix(f"{__package__}.")]:
                 if (found := getattr(import_module(home, __package__), name, None)) is not None:
                     return found
         raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")

@@ -3,8 +3,8 @@
 These are the paper's "Steps of the length spectrum algorithm" and its Margulis growth, as wiring over `geometry`.
 """
 
+from ..geometry.orbit.tiling import Orbit
 from ..geometry.tiling.centres import Horoball, Line, Point, Tile
-from ..geometry.tiling.orbit.tiling import Orbit
 from ._filter_and_sort import filter_and_sort
 from ._inject_core_curves import inject_core_curves
 from ._iterates import Iterates, iterates

@@ -6,14 +6,14 @@ from collections.abc import Iterator, Sequence
 
 from ..arithmetic import Backend, resolve
 from ..arithmetic.errors import BadInput
+from ..geometry.orbit.selecting import Representatives
+from ..geometry.orbit.tiling import OrbitTiles
 from ..geometry.spectrum.geodesic import Geodesic
 from ..geometry.spectrum.ordering import Sorter
 from ..geometry.spectrum.ordering_arrays import ArraySorter, arrays_pay, longest_core
 from ..geometry.spectrum.repeats import RepeatFilter
-from ..geometry.spectrum.selecting import Representatives
 from ..geometry.structure.lengths import core_element
 from ..geometry.structure.manifold import HyperbolicManifold
-from ..geometry.tiling.orbit.tiling import OrbitTiles
 from ..geometry.topology.words import Element
 from ..streams import Tally, stage
 from ..streams.stages import Operator

@@ -8,12 +8,12 @@ from fractions import Fraction
 
 from ..arithmetic import Backend, resolve
 from ..arithmetic.errors import BadInput
+from ..geometry.orbit.selecting import Selector
+from ..geometry.orbit.tiling import Orbit, OrbitTiles
 from ..geometry.spectrum.candidates import Reached, candidates
-from ..geometry.spectrum.selecting import Selector
 from ..geometry.structure.lengths import excess
 from ..geometry.structure.manifold import HyperbolicManifold
 from ..geometry.tiling.centres import Point
-from ..geometry.tiling.orbit.tiling import Orbit, OrbitTiles
 from ..geometry.tiling.tiler import BURST, weight
 from ..geometry.topology.words import Element
 from ..streams import Tally, stage

@@ -13,12 +13,12 @@ from weakref import WeakKeyDictionary
 
 from ..arithmetic import Backend, resolve
 from ..arithmetic.errors import BadInput
+from ..geometry.orbit.cost import windows
+from ..geometry.orbit.planning import plan
+from ..geometry.orbit.tiling import Orbit, OrbitTiling
 from ..geometry.structure.manifold import HyperbolicManifold
 from ..geometry.tiling.centres import Centre, Horoball, Line, Point, Tile, points_of
 from ..geometry.tiling.cost import reach
-from ..geometry.tiling.orbit.cost import windows
-from ..geometry.tiling.orbit.planning import plan
-from ..geometry.tiling.orbit.tiling import Orbit, OrbitTiling
 from ..geometry.tiling.point_tiling import PointTiling
 from ..geometry.tiling.thin_tiling import ThinTiling
 from ..geometry.tiling.tiler import BURST, weight

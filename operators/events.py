@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 
 from ..arithmetic import Interval
 from ..geometry.margulis.results import Collision, ThinPart, bounded_below_only
+from ..geometry.orbit.tiling import Orbit
 from ..geometry.spectrum.geodesic import Geodesic
 from ..geometry.structure.manifold import HyperbolicManifold
 from ..geometry.tiling.centres import Centre, Tile
-from ..geometry.tiling.orbit.tiling import Orbit
 from ..geometry.tiling.tiler import paths_to_lifts
 from ..geometry.topology.words import Element
 from ..streams import Event

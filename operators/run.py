@@ -21,6 +21,10 @@ from ..arithmetic.errors import BadInput, LimitReached, Undecided
 from ..arithmetic.interval import round_up
 from ..geometry import reading
 from ..geometry.margulis.results import Bounds, Margulis
+from ..geometry.orbit import cost as orbit_cost
+from ..geometry.orbit.covering import Unsuitable
+from ..geometry.orbit.planning import plan
+from ..geometry.orbit.tiling import Orbit
 from ..geometry.spectrum.geodesic import Geodesic
 from ..geometry.spectrum.geodesic_array import GeodesicArray
 from ..geometry.spectrum.listing import listed
@@ -28,10 +32,6 @@ from ..geometry.spectrum.results import Provenance, Spectrum, Systole
 from ..geometry.structure.choosing import read_manifold
 from ..geometry.structure.manifold import HyperbolicManifold
 from ..geometry.tiling import cost
-from ..geometry.tiling.orbit import cost as orbit_cost
-from ..geometry.tiling.orbit.covering import Unsuitable
-from ..geometry.tiling.orbit.planning import plan
-from ..geometry.tiling.orbit.tiling import Orbit
 from ..streams import Tally, iterate
 from ..streams.stages import watched
 from .events import Geodesics, Growth, Optimum, Progress

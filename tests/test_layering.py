@@ -11,7 +11,8 @@ import pytest
 ROOT = Path(__file__).parent.parent
 LAYERS = ["arithmetic", "streams", "geometry", "operators", "pipelines", "applications", "cli", "__main__"]
 FOLDERS = {
-    "geometry": "topology space doubles reading structure tiling spectrum margulis checking",
+    "geometry": "topology space doubles foreign reading retriangulating structure tiling orbit spectrum margulis "
+    "ortholines isometries eigenvalues checking",
     "applications": "surgery census recordings command_line",
 }
 SOURCES = sorted(

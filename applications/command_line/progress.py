@@ -13,8 +13,8 @@ from rich.progress import BarColumn, Progress, TextColumn
 from rich.table import Table
 
 from ...arithmetic.decimals import outward
+from ...geometry.orbit.cost import windows
 from ...geometry.tiling.cost import HOPELESS
-from ...geometry.tiling.orbit.cost import windows
 from ...operators import Orbit, events
 from ...operators._tile import rounds
 from ...streams import Tally

@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 
 from ...arithmetic import Interval
 from ...arithmetic.errors import Undecided
+from ...geometry.orbit.tiling import Orbit
 from ...geometry.reading.fillings import filling
 from ...geometry.reading.gluing import ODD, Gluing
 from ...geometry.reading.validation import orient, validate
@@ -20,7 +21,6 @@ from ...geometry.spectrum.geodesic import Geodesic
 from ...geometry.structure.manifold import HyperbolicManifold
 from ...geometry.structure.tetrahedron import Choices, Origin
 from ...geometry.tiling.centres import Centre, Horoball, Line, Point, Tile
-from ...geometry.tiling.orbit.tiling import Orbit
 from ...geometry.topology.triangulation import FiniteTriangulation, Triangulation
 from ...geometry.topology.words import Element, Path, end, spell
 from ...operators.events import Candidates, Geodesics, Progress, Tiles

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 
+from ...geometry.orbit.tiling import Orbit
 from ...geometry.spectrum.geodesic import Geodesic
 from ...geometry.structure.manifold import HyperbolicManifold
 from ...geometry.tiling.centres import Centre, Horoball, Point
-from ...geometry.tiling.orbit.tiling import Orbit
 from ...geometry.topology.triangulation import FiniteTriangulation, Triangulation
 from ...geometry.topology.words import Element, Path
 from ...operators.events import Candidates, Collided, Geodesics, Growth, Joined, Optimum, Progress, Tiles

@@ -12,7 +12,7 @@ import numpy as np
 from ...arithmetic import Interval
 from ...arithmetic.arrays import Array
 from ..doubles.engine import kernels_pay
-from ..tiling.orbit.words import Alphabet, Words
+from ..orbit.words import Alphabet, Words
 from ..topology.words import spell
 from .fixed_point import FINE, UNIT_IN_ONE
 from .geodesic import Geodesic

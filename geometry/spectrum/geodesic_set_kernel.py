@@ -182,7 +182,7 @@ def _follow(
 
 
 @kernel
-def judge(
+def classify(
     tetrahedra: Any,
     tolerance: float,
     loops: tuple[Array, Array, Array, Array],
@@ -230,7 +230,7 @@ def sift(tables: Tables, rivals: ElementArray, loops: ElementArray) -> Array:
     for rest in (rivals, loops):
         while rest:
             fields = rest.faces, rest.starts, rest.sizes, rest.bases
-            count, size = judge(
+            count, size = classify(
                 tables.tetrahedra, tables.tolerance, fields, verdicts[done:], heads, passages, size, tiles
             )
             done, rest = done + count, rest.select(slice(count, None))

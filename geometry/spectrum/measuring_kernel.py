@@ -13,7 +13,7 @@ from ..doubles.balls import UP, norm
 from ..doubles.compiling import inlined, inner, kernel
 from ..doubles.products import GREATEST_DRIFT
 from ..doubles.wide import Wide, exponential, minus, narrowed, plus, size, times
-from ..tiling.orbit.words import Words
+from ..orbit.words import Words
 from .fixed_point import COARSE_IN_ONE, FINE, MEASURED, PI
 
 ONE = Wide(1 + 0j, 0j, 0.0)
@@ -83,9 +83,9 @@ def _complex_length(trace: Wide, seam: float) -> Wide:
     slope: Any = narrowed(plus(minus(square, ONE), residual))
     step: Any = narrowed(residual) / slope
     curvature: Any = narrowed(square) / slope
-    reach = abs(step.mid.real) + abs(step.mid.imag) + step.rad
+    stride = abs(step.mid.real) + abs(step.mid.imag) + step.rad
     bend = abs(curvature.mid.real) + abs(curvature.mid.imag) + curvature.rad + 1
-    radius = (step.rad + 4 * bend * reach * reach) * UP if reach * bend < 0.2 and guess.real > 0.5 else math.inf
+    radius = (step.rad + 4 * bend * stride * stride) * UP if stride * bend < 0.2 and guess.real > 0.5 else math.inf
     return minus(Wide(guess + guess, 0j, 0.0), Wide(step.mid + step.mid, 0j, 2 * radius))
 
 

@@ -15,12 +15,12 @@ from ...arithmetic.errors import InsufficientPrecision
 from ...arithmetic.interval import round_down
 from ...streams.events import Tally
 from ..doubles.engine import kernels_pay
+from ..orbit.certificate import CertifiedOrbit
+from ..orbit.cost import geodesics_up_to
+from ..orbit.search import Window
+from ..orbit.words import Words
 from ..structure.lengths import complex_length, core_element
 from ..structure.manifold import Geometry, HyperbolicManifold
-from ..tiling.orbit.certificate import CertifiedOrbit
-from ..tiling.orbit.cost import geodesics_up_to
-from ..tiling.orbit.search import Window
-from ..tiling.orbit.words import Words
 from . import measuring_kernel
 from .core_curves import CoreMarker
 from .fixed_point import COARSE_IN_ONE, FINE, MOST_DIGITS, RADIUS, UNIT_IN_ONE

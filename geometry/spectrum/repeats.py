@@ -21,7 +21,7 @@ from ..topology.words import Element
 from .candidates import ELEMENTS_BETWEEN_PAUSES, excess_bounds
 from .candidates_kernel import bound_excesses
 from .geodesic_set import NEW, REPEAT, UNDECIDED, GeodesicSet
-from .geodesic_set_kernel import judge, sift
+from .geodesic_set_kernel import classify, sift
 
 FIRST_SLICE, LARGEST_SLICE = 64, 8192
 LARGEST_BACKLOG = 100_000
@@ -136,7 +136,7 @@ class RepeatFilter:
     def _sift(self, batch: _Measured) -> Generator[tuple[list[Element], float], None, list[Element]]:
         """Returns the new geodesics. It pauses with an empty batch where that takes long."""
         rivals = self._rivals(batch.low[0], batch.high.max())
-        compiled = self.compiled and kernels_pay(SECONDS_PER_VERDICT * len(batch.low), judge)
+        compiled = self.compiled and kernels_pay(SECONDS_PER_VERDICT * len(batch.low), classify)
         if compiled:
             verdicts = sift(self.manifold.attempt(self.backend, tables_of), ElementArray.of(rivals), batch.loops)
         else:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...arithmetic.arrays import Array
 from ..doubles.compiling import inlined, kernel
-from ..tiling.orbit.words import Alphabet, Words
+from ..orbit.words import Alphabet, Words
 from ..topology.words import Element, letters, steps, word_text
 
 

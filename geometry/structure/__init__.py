@@ -1,4 +1,4 @@
 """The certified hyperbolic structure: gluing equations, shapes, cusp neighbourhoods, frames and the group.
 
-The paper's preparations are here, the spine and its radius among them (`ideal_tetrahedron.py`).
+Here is what the two kinds of triangulation share. What is their own is in `ideal/` and `finite/`.
 """

@@ -11,7 +11,7 @@ from .. import reading
 from ..reading.solutions import Taker
 from ..reading.text import shown
 from ..topology.triangulation import FiniteTriangulation, Triangulation
-from .delaunay import finite_manifold
+from .finite.delaunay import finite_manifold
 from .manifold import HyperbolicManifold
 
 STRUCTURES = ("auto", "ideal", "finite")

@@ -11,8 +11,8 @@ from ...arithmetic.errors import InsufficientPrecision
 from ..space.spinors import Matrix, square
 from ..topology.torus import Torus
 from ..topology.words import Element
+from .ideal.neighbourhoods import Layout, Shape
 from .manifold import Geometry
-from .neighbourhoods import Layout, Shape
 
 
 class CuspShape(NamedTuple):

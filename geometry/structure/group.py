@@ -9,7 +9,7 @@ from ...arithmetic import Interval
 from ..space.spinors import Matrix, balanced_product, inverse, product
 from ..topology.fundamental_group import generator_loops
 from ..topology.words import Element, spanning_tree
-from .finite import FiniteStructure
+from .finite.structure import FiniteStructure
 from .lengths import reported
 from .manifold import Geometry
 

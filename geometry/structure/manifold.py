@@ -17,8 +17,8 @@ from ..topology.torus import cusp_tori
 from ..topology.triangulation import AnyTriangulation, FiniteTriangulation
 from ..topology.words import Element, Path, end, steps
 from .equations import gluing_equations
-from .finite import FiniteStructure
-from .ideal import IdealStructure
+from .finite.structure import FiniteStructure
+from .ideal.structure import IdealStructure
 from .shapes import PRINCIPAL
 from .tetrahedron import Choices, Tetrahedron
 

@@ -135,8 +135,8 @@ def certified_shapes(
 
     # Krawczyk: z - inverse * F(z) moves the centre by at most a third of the radius, and contracts by a half,
     # so it maps the polydisc into itself and has a fixed point there. The sixth to spare pays for rounding.
-    reach = 3 * float((abs(inverse) @ (abs(residual) + residual_radius)).max())
-    box = [bk.widened(z, bk.real(reach) / magnification) for z in shapes]
+    spread = 3 * float((abs(inverse) @ (abs(residual) + residual_radius)).max())
+    box = [bk.widened(z, bk.real(spread) / magnification) for z in shapes]
     if not branches.hold(bk, box):
         raise InsufficientPrecision(f"a tetrahedron is not provably {branches.requirement}")
     if not (contraction := system.contraction(inverse, box)) < 0.5:
@@ -144,7 +144,7 @@ def certified_shapes(
 
     # The fixed point is also its own image, so it is much nearer than that to the end of the step.
     blur = float((abs(inverse) @ (residual_radius + system.rounding * abs(residual))).max())
-    if not (bk.rigorous and TINY < (radius := 2 * (contraction * reach + blur)) < reach / 4):
+    if not (bk.rigorous and TINY < (radius := 2 * (contraction * spread + blur)) < spread / 4):
         return box
     near = bk.real(radius) / magnification
     return [bk.widened(z, near) for z in _stepped(bk, shapes, steps, magnification)]

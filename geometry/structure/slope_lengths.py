@@ -51,8 +51,8 @@ class SlopeLengths:
         room = bk.real(square) * abs(z.imag) - z.imag * z.imag * (p * p)
         if bk.certainly_less(room, 0):
             return []
-        centre, reach = -z.real * p, bk.sqrt(room)
-        least, most = (bk.interval(self._sharp(end), 0) for end in (centre - reach, centre + reach))
+        centre, half_width = -z.real * p, bk.sqrt(room)
+        least, most = (bk.interval(self._sharp(end), 0) for end in (centre - half_width, centre + half_width))
         row = range(math.ceil(least.lower), math.floor(most.upper) + 1)
         return [basis.slope(p, q) for q in row if math.gcd(p, q) == 1]
 

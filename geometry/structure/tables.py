@@ -18,9 +18,9 @@ from ..doubles.discs import ball, discs, four_balls, put
 from ..doubles.engine import in_use
 from ..space.predicates import wall
 from ..space.spinors import square
-from .ideal import IdealStructure
-from .ideal_tetrahedron import IdealTetrahedron
-from .ideal_tetrahedron_kernel import BEACONS, GLUINGS, PLANES, laid_out, lay_out
+from .ideal.structure import IdealStructure
+from .ideal.tetrahedron import IdealTetrahedron
+from .ideal.tetrahedron_kernel import BEACONS, GLUINGS, PLANES, laid_out, lay_out
 from .manifold import Geometry
 from .tetrahedron import Radii, Tetrahedron
 

@@ -24,7 +24,7 @@ from .cells import CELL, Cell, cell_of
 from .centres import Point, Tile
 from .cost import estimated_seconds
 from .point_tiling_kernel import expand
-from .tiler import Reach, Tiler
+from .tiler import Target, Tiler
 
 TILES_BETWEEN_PAUSES = 64
 
@@ -49,8 +49,8 @@ def faces_to_cross(geometry: Geometry, t: int, m: Matrix, cosh: float, sinh: flo
     return [f for f in range(4) if not bk.certainly_less(sinh, depths[f])]
 
 
-def _reach(radius: float, geometry: Geometry) -> Reach:
-    return Reach(tables_of(geometry, radius), geometry.bk, *cosh_and_sinh_above(radius))
+def _target(radius: float, geometry: Geometry) -> Target:
+    return Target(tables_of(geometry, radius), geometry.bk, *cosh_and_sinh_above(radius))
 
 
 class _Search:
@@ -111,7 +111,7 @@ class PointTiling:
         if self.compiled and self.tiler is None and (in_use(expand) or self._kernel_pays(radius)):
             self.tiler = Tiler(self.point.base, self.side, self.delivered)
         if self.tiler is not None:
-            ball = self.point.manifold.attempt(self.backend, partial(_reach, radius), self.tally)
+            ball = self.point.manifold.attempt(self.backend, partial(_target, radius), self.tally)
             yield from self.tiler.grow(ball, self.tally)
             if not self.tiler.gave_up:
                 return

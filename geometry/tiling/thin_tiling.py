@@ -99,7 +99,7 @@ class _Frontier:
             raise InsufficientPrecision("two lifts cannot be told apart")
         return same
 
-    def _enter(self, view: View, reach: float, first: bool) -> bool:
+    def _enter(self, view: View, outermost: float, first: bool) -> bool:
         """Queues the tile's neighbours and says so, unless the tile has been here before or can wait."""
         bk, tetrahedron = self.geometry.bk, self.geometry.tetrahedra[view.tetrahedron]
         if any(self._is_same(view, seen.line) for seen, _ in self.visited.near(view)):
@@ -109,7 +109,7 @@ class _Frontier:
             # What is above a lid is inside a thin tube, so the tile is as far away as its furthest lid.
             depth = max(bk.lower(predicates.beyond_wall(bk, spike.lid, *levels)) for spike in tetrahedron.spikes)
             bound = bk.lower(bk.sqrt(bk.real(depth) + isinstance(self.centre, Line)))
-            if bound > reach:
+            if bound > outermost:
                 self._push(bound, view.path, screened=True)
                 return False
         back = self._way_back(view.path)
@@ -126,10 +126,10 @@ class _Frontier:
             return None
         return self.geometry.triangulation.gluings[t][path[-1]][path[-1]]
 
-    def pop(self, reach: float) -> View | None:
+    def pop(self, outermost: float) -> View | None:
         _, _, path, screened = heapq.heappop(self.heap)
         view = self.views[path]
-        return view if self._enter(view, reach, screened) else None
+        return view if self._enter(view, outermost, screened) else None
 
     def radius(self) -> float:
         bk, least = self.geometry.bk, self.heap[0][0]
@@ -160,9 +160,9 @@ class ThinTiling:
         if self._frontier is None or self._frontier.geometry is not geometry:
             self._frontier, self.backend = _Frontier(geometry, self.centre, self._delivered), geometry.bk
         frontier = self._frontier
-        reach = max(frontier.heap[0][0], 0.85) * SHELL
-        while frontier.heap[0][0] <= reach and len(self._batch) < LARGEST_SHELL:
-            if (view := frontier.pop(reach)) is None:
+        outermost = max(frontier.heap[0][0], 0.85) * SHELL
+        while frontier.heap[0][0] <= outermost and len(self._batch) < LARGEST_SHELL:
+            if (view := frontier.pop(outermost)) is None:
                 self.tally.rejections += 1
             else:
                 self._delivered.append(view.path)

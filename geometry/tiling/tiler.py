@@ -67,7 +67,7 @@ def paths_to_lifts(tiles: Sequence[Tile], base: int) -> list[Path]:
     return [path for t, path in tiles if t == base]
 
 
-class Reach(NamedTuple):
+class Target(NamedTuple):
     """A ball whose radius has at most this cosh and sinh, and a backend's tables that are sharp enough for it."""
 
     tables: Tables
@@ -101,7 +101,7 @@ class Tiler:
         self.round = Round(1, base, math.inf, math.inf, side)
         self.gave_up = False
 
-    def grow(self, ball: Reach, tally: Tally) -> Iterator[tuple[Sequence[Tile], bool]]:
+    def grow(self, ball: Target, tally: Tally) -> Iterator[tuple[Sequence[Tile], bool]]:
         """As `PointTiling.grow`, but it may stop before the last batch, with `gave_up` set."""
         (tetrahedra, _), backend, cosh, sinh = ball
         if len(tetrahedra) > MOST_TETRAHEDRA or self.round.number == MOST_ROUNDS:

@@ -15,9 +15,9 @@ from ...arithmetic.errors import BadInput, CheckFailed
 from ...geometry.checking.coverage import Coverage, Surveyor, describe
 from ...geometry.checking.expected import ExpectedGeodesics
 from ...geometry.checking.measuring import SLACK, Ruler
+from ...geometry.orbit.tiling import Orbit
 from ...geometry.spectrum.geodesic import Geodesic
 from ...geometry.tiling.centres import Centre
-from ...geometry.tiling.orbit.tiling import Orbit
 from ...streams import generate, iterate
 from ...streams.stages import Operator
 from ..events import Candidates, Geodesics, Growth, Optimum, Progress, Tiles, lifts_as_candidates

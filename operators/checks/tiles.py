@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from ...geometry.checking.coverage import Coverage, Surveyor
+from ...geometry.orbit.tiling import Orbit
 from ...geometry.tiling.centres import Centre, Horoball, Point
-from ...geometry.tiling.orbit.tiling import Orbit
 from ...geometry.topology.words import spell
 from ...streams import stage
 from ...streams.stages import Operator

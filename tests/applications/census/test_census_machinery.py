@@ -16,7 +16,7 @@ import pytest
 from command_line import lenspec
 from lenspec import BadInput, Undecided
 from lenspec.applications.census.outcomes import read_findings
-from lenspec.geometry.tiling.orbit.jobs import Jobs
+from lenspec.geometry.orbit.jobs import Jobs
 from lenspec.operators.limits import Limits
 from lenspec.streams import generate, iterate
 

@@ -61,7 +61,7 @@ def test_a_process_with_many_small_jobs_ends_up_on_the_kernels(monkeypatch):
     monkeypatch.setattr(Kernel, "__call__", lambda self, *given: calls.append(self.__name__) or call(self, *given))
     first = lenspec.systole("m004")
     assert not calls
-    while "judge" not in calls:
+    while "classify" not in calls:
         assert lenspec.systole("m004") == first
     assert "expand" in calls
 

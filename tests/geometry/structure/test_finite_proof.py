@@ -9,9 +9,9 @@ import lenspec
 import pytest
 import snappy
 from lenspec.arithmetic import Arb
-from lenspec.geometry.structure import delaunay
-from lenspec.geometry.structure.finite import FiniteStructure
-from lenspec.geometry.structure.representation import solved_shapes
+from lenspec.geometry.structure.finite import delaunay
+from lenspec.geometry.structure.finite.representation import solved_shapes
+from lenspec.geometry.structure.finite.structure import FiniteStructure
 from lenspec.geometry.topology.finite_proof import prove_words
 from lenspec.geometry.topology.homology import Homology
 from lenspec.geometry.topology.torus import cusp_tori

@@ -9,8 +9,8 @@ import pytest
 from flint import acb
 from lenspec.arithmetic import Arb
 from lenspec.geometry.structure import tables
-from lenspec.geometry.structure.ideal_tetrahedron_kernel import BEACONS, laid_out, lay_out
-from lenspec.geometry.structure.neighbourhoods_kernel import chosen_in_doubles
+from lenspec.geometry.structure.ideal.neighbourhoods_kernel import chosen_in_doubles
+from lenspec.geometry.structure.ideal.tetrahedron_kernel import BEACONS, laid_out, lay_out
 from lenspec.geometry.structure.tetrahedron import Choices
 from lenspec.operators.options import Options
 from lenspec.pipelines import Run

@@ -1,0 +1,1 @@
+"""Windows for the Laplacian's eigenvalues, by the trace formula."""

@@ -1,0 +1,1 @@
+"""The isometries between two manifolds."""

@@ -1,0 +1,89 @@
+"""Whether the orbit method pays, and how much effort goes into choosing its polyhedron."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+from ...arithmetic.backend import Backend
+from ...arithmetic.errors import InsufficientPrecision
+from ..doubles.engine import kernels_pay
+from ..structure.manifold import HyperbolicManifold
+from ..tiling.cost import HOPELESS, rough_volume, tile_counts, tiling_seconds
+from .certificate import CertifiedOrbit
+from .choosing import Choice, Chooser
+from .cost import SECONDS_PER_GENERIC_NODE, SECONDS_PER_GEODESIC, SECONDS_PER_NODE, geodesics_up_to, search_seconds
+from .covering import WIDEST, Unsuitable
+from .search_kernel import walk_subtrees
+from .tiling import Orbit, completion
+
+SECONDS_TO_MEASURE = 1e-4
+"""For each geodesic, after tiling by tetrahedra."""
+SECONDS_TO_START, SECONDS_PER_SQUARED_TETRAHEDRON = 0.06, 5e-4
+SECONDS_TO_IMPROVE, MOST_IMPROVEMENTS = 0.012, 40
+"""Effort is counted by these prices, never by the clock, so that runs repeat."""
+SEEDS = 3
+NARROW = 2.2
+LARGEST_VOLUME = 50
+"""Beyond this a Dirichlet domain has too many faces, and looking for one takes seconds."""
+
+
+def _choice(
+    manifold: HyperbolicManifold, backend: Backend, length: float, seed: int, check: Callable[[], None]
+) -> Choice:
+    chooser = manifold.attempt(backend, partial(Chooser, seed=seed))
+    for done in range(MOST_IMPROVEMENTS):
+        # Each further round gains less than the one before.
+        price = 2 * SECONDS_TO_IMPROVE * (done + 1) ** 1.5
+        if chooser.cosh < WIDEST and search_seconds(manifold, chooser.cosh, length) < price:
+            break
+        check()
+        chooser.improve()
+    with chooser.group.geometry.bk.working():
+        if (choice := chooser.choice()) is None:
+            raise Unsuitable("its Dirichlet domain is too large to be found in doubles")
+    return choice
+
+
+def plan(
+    manifold: HyperbolicManifold,
+    method: str,
+    backend: Backend,
+    compiled: bool,
+    length: float,
+    check_time: Callable[[], None] = lambda: None,
+) -> Orbit | None:
+    """A certified orbit for a search up to about this length, or None for the paper's tiling by tetrahedra."""
+    if method == "tetrahedra" or (method == "auto" and length > HOPELESS):
+        return None
+    length, spare = min(length, HOPELESS), math.inf
+    if method == "auto":
+        spare = (SECONDS_TO_MEASURE - SECONDS_PER_GEODESIC) * geodesics_up_to(length) - SECONDS_TO_START
+        try:
+            # At the kernel's price, whatever the engine, so that both choose the same method.
+            spare += tiling_seconds(tile_counts(manifold, backend, length, compiled), compiled=True)
+        except InsufficientPrecision:
+            return None  # The stages will say why.
+        if spare < SECONDS_PER_SQUARED_TETRAHEDRON * len(manifold.triangulation) ** 2:
+            return None
+        if rough_volume(manifold) > LARGEST_VOLUME:
+            return None
+    for seed in range(SEEDS):
+        try:
+            choice = _choice(manifold, backend, length, seed, check_time)
+            if search_seconds(manifold, choice.cosh, length) > spare:
+                return None
+            orbit = CertifiedOrbit(manifold, choice.polyhedron)
+            if compiled:
+                # If the search will pay for the kernel, the completion may as well use it.
+                generic = search_seconds(manifold, choice.cosh, length) * SECONDS_PER_GENERIC_NODE / SECONDS_PER_NODE
+                kernels_pay(0.0, walk_subtrees, to_come=generic)
+            orbit.attempt(backend, compiled, partial(completion, orbit, compiled))
+            return Orbit(manifold, choice.polyhedron.base, orbit, choice.cosh < NARROW)
+        except (Unsuitable, InsufficientPrecision) as error:
+            cause = error
+    if method == "auto":
+        return None
+    kind = InsufficientPrecision if isinstance(cause, InsufficientPrecision) else Unsuitable
+    raise kind(f"the orbit method does not suit this manifold, since {cause}: choose the method auto or tetrahedra")

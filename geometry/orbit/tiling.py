@@ -1,0 +1,150 @@
+"""The whole search, window by window, as a queue of small jobs. Who does them changes nothing in what is found."""
+
+from __future__ import annotations
+
+import pickle
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import dataclass, field
+from functools import lru_cache, partial
+
+from ...arithmetic.backend import Backend
+from ...streams.events import Tally
+from ..doubles.engine import kernels_pay
+from ..structure.manifold import HyperbolicManifold
+from ..tiling.centres import Tile
+from ..topology.packed import Packed
+from .certificate import ROOT, Certificate, CertifiedOrbit
+from .completion import further_faces
+from .cost import SECONDS_PER_GENERIC_NODE, nodes_within
+from .jobs import Jobs
+from .polyhedron import LEAN
+from .search import Finds, Range, Window, range_of
+from .search_kernel import walk_subtrees
+from .words import Words
+
+NODES_IN_A_JOB, NODES_IN_A_GENERIC_JOB = 250_000, 250
+JOBS_AHEAD = 4
+"""For each worker, so that none waits while the later stages take their turn."""
+
+
+@dataclass(frozen=True)
+class Orbit:
+    """The centre of the orbit method's tiles, which are lifts of the tetrahedron `base`: one for each element.
+
+    Its watermark is a length. Every shorter geodesic but the core curves has had a primitive element.
+    """
+
+    manifold: HyperbolicManifold = field(repr=False)
+    base: int
+    certified: CertifiedOrbit | None = field(default=None, repr=False, compare=False)
+    """None in a recording."""
+    is_narrow: bool = field(default=False, repr=False, compare=False)
+    """Whether its covering radius is about as small as any description of the manifold would give."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class OrbitTiles(Packed[Tile]):
+    """Elements whose lengths may be in a window. One that is near its edge can come in the next window too."""
+
+    orbit: CertifiedOrbit
+    words: Words
+    window: Window
+    search: object
+    serial: int
+    """Which search found them, and in which of its jobs."""
+
+    holds = "tiles"
+
+    def __len__(self) -> int:
+        return len(self.words)
+
+    def unpack(self, index: int) -> Tile:
+        element = self.orbit.alphabet.element(self.words[index])
+        return Tile(element.base, element.factors[0][0])
+
+
+def _finds(submit: Callable[[Words], Callable[[], Finds | None]], ahead: int) -> Iterator[Finds]:
+    """Each job walks a part of some subtrees, and what it postpones is shared between two new jobs.
+
+    While one keeps us waiting we deliver nothing, again and again, so that a time limit can be seen.
+    """
+    waiting, running = deque([ROOT]), deque[Callable[[], Finds | None]]()
+    while waiting or running:
+        while waiting and len(running) <= ahead:
+            running.append(submit(waiting.popleft()))
+        while (finds := running[0]()) is None:
+            yield Finds(Words.of(()), Words.of(()), 0)
+        running.popleft()
+        waiting.extend(finds.postponed.select(slice(k, None, 2)) for k in range(min(2, len(finds.postponed))))
+        yield finds
+
+
+def _job(orbit: CertifiedOrbit, backend: Backend, compiled: bool, wanted: Range, seeds: Words) -> Finds:
+    return orbit.descend(backend, compiled, wanted, seeds, NODES_IN_A_JOB if compiled else NODES_IN_A_GENERIC_JOB)
+
+
+_unpickled = lru_cache(4)(pickle.loads)
+
+
+def _remote_job(pickled: bytes, backend: Backend, compiled: bool, wanted: Range, seeds: Words) -> Finds:
+    """A worker certifies the manifold and the polyhedron for itself, once."""
+    return _job(_unpickled(pickled), backend, compiled and kernels_pay(1e3, walk_subtrees), wanted, seeds)
+
+
+def _kernel_pays(orbit: CertifiedOrbit, wanted: Range) -> bool:
+    return kernels_pay(SECONDS_PER_GENERIC_NODE * nodes_within(orbit.manifold, wanted.furthest), walk_subtrees)
+
+
+def _elements_near(orbit: CertifiedOrbit, certificate: Certificate, compiled: bool) -> Words:
+    """All but the identity that move p by at most twice the covering radius, and perhaps a few more."""
+    bk, cosh = certificate.bk, certificate.bk.real(certificate.cover.cosh)
+    wanted = Range(bk.upper((cosh * cosh * 2 - 1) * LEAN * LEAN))
+    job = partial(_job, orbit, bk, compiled and _kernel_pays(orbit, wanted), wanted)
+    return Words.joined([finds.wanted for finds in _finds(partial(partial, job), 0)])
+
+
+def completion(orbit: CertifiedOrbit, compiled: bool, certificate: Certificate) -> tuple[bytes, ...]:
+    """The orbit's further faces."""
+    if (rigorous := certificate.bk.rigorous) not in orbit.further_faces:
+        orbit.further_faces[rigorous] = further_faces(certificate, _elements_near(orbit, certificate, compiled))
+    return orbit.further_faces[rigorous]
+
+
+class OrbitTiling:
+    """`jobs` is the number of the executor's workers. Without one, so many threads run the kernel."""
+
+    def __init__(
+        self,
+        orbit: CertifiedOrbit,
+        backend: Backend,
+        compiled: bool,
+        jobs: int,
+        executor: Executor | None,
+        tally: Tally,
+    ) -> None:
+        self.orbit, self.backend, self.compiled, self.tally = orbit, backend, compiled, tally
+        self.jobs, self.executor, self.serial, self.token = jobs, executor, 0, object()
+
+    def _range(self, window: Window, certificate: Certificate) -> Range:
+        self.tally.bits = max(self.tally.bits, certificate.bk.bits)
+        return range_of(certificate.bk, window, certificate.cover.cosh)
+
+    def search(self, window: Window) -> Iterator[OrbitTiles]:
+        orbit, backend = self.orbit, self.backend
+        wanted = orbit.attempt(backend, self.compiled, partial(self._range, window))
+        compiled = self.compiled and _kernel_pays(orbit, wanted)
+        # Only the kernel releases the GIL, so threads would gain the generic code nothing.
+        threads = ThreadPoolExecutor(self.jobs) if compiled and self.jobs > 1 and not self.executor else None
+        job = partial(_remote_job, pickle.dumps(orbit)) if self.executor else partial(_job, orbit)
+        jobs = Jobs(self.executor or threads, partial(job, backend, compiled, wanted), retried=bool(self.executor))
+        try:
+            for finds in _finds(jobs.submit, JOBS_AHEAD * self.jobs if jobs.workers else 0):
+                self.serial += 1
+                self.tally.rejections += finds.visited - len(finds.wanted)
+                yield OrbitTiles(orbit, finds.wanted, window, self.token, self.serial)
+        finally:
+            jobs.cancel()
+            if threads:
+                threads.shutdown(wait=False)

@@ -1,0 +1,83 @@
+"""Many words in the letters of S, kept in three arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...arithmetic.arrays import Array
+from ..topology.triangulation import AnyTriangulation
+from ..topology.words import Element, end, reverse, tighten
+from .polyhedron import Polyhedron
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Words:
+    """Word i is letters[starts[i] : starts[i] + sizes[i]]."""
+
+    letters: Array
+    starts: Array
+    sizes: Array
+
+    @staticmethod
+    def end_to_end(letters: Array, sizes: Array) -> Words:
+        return Words(letters, np.cumsum(sizes, dtype=np.int64) - sizes, sizes)
+
+    @staticmethod
+    def of(words: Iterable[bytes]) -> Words:
+        listed = list(words)
+        sizes = np.array([len(word) for word in listed], np.int32)
+        return Words.end_to_end(np.frombuffer(bytearray().join(listed), np.uint8), sizes)
+
+    @staticmethod
+    def joined(parts: Sequence[Words]) -> Words:
+        """Of parts that each lie end to end."""
+        return Words.end_to_end(np.concatenate([p.letters for p in parts]), np.concatenate([p.sizes for p in parts]))
+
+    @property
+    def arrays(self) -> tuple[Array, Array, Array]:
+        return self.letters, self.starts, self.sizes
+
+    def select(self, which: Array | slice) -> Words:
+        """A copy that lies end to end, and keeps none of the others alive."""
+        sizes = self.sizes[which].copy()
+        starts = np.cumsum(sizes, dtype=np.int64) - sizes
+        places = np.repeat(self.starts[which] - starts, sizes) + np.arange(sizes.sum())
+        return Words(self.letters[places], starts, sizes)
+
+    def __len__(self) -> int:
+        return len(self.sizes)
+
+    def __getitem__(self, index: int) -> bytes:
+        start = self.starts[index]
+        return self.letters[start : start + self.sizes[index]].tobytes()
+
+    def __iter__(self) -> Iterator[bytes]:
+        return map(self.__getitem__, range(len(self)))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Alphabet:
+    """Turns a word into the path of faces by which all other code knows an element."""
+
+    triangulation: AnyTriangulation
+    polyhedron: Polyhedron
+
+    @cached_property
+    def paths(self) -> list[bytes]:
+        base, loops = self.polyhedron.base, self.polyhedron.loops
+        return [path for loop in loops for path in (loop, reverse(self.triangulation, base, loop))]
+
+    def element(self, word: bytes) -> Element:
+        base = self.polyhedron.base
+        return Element.of(base, tighten(self.triangulation, base, b"".join([self.paths[letter] for letter in word])))
+
+    def shortened(self, word: bytes) -> Element:
+        """A conjugate of that element, whose path does not come back the way that it left."""
+        base, ((path, _),) = self.polyhedron.base, self.element(word).factors
+        back = reverse(self.triangulation, base, path)
+        stem = next((k for k in range(len(path) // 2) if path[k] != back[k]), len(path) // 2)
+        return Element.of(end(self.triangulation, base, path[:stem]), path[stem : len(path) - stem])

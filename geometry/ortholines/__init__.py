@@ -1,0 +1,1 @@
+"""Ortholines: the common perpendiculars between lifts of geodesics and cusps."""

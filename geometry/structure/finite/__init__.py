@@ -1,0 +1,1 @@
+"""The structure of a finite triangulation of a closed manifold (docs/finite.md)."""
