@@ -26,3 +26,9 @@ class LimitReached(Undecided):
 
 class CheckFailed(LenspecError):
     """A checker found a stage in breach of its contract (exit code 1)."""
+
+
+def shown(text: str, width: int = 60) -> str:
+    """A user's text, fit for a one-line message."""
+    short = text if len(text) <= width else text[: width - 3] + "..."
+    return "".join(c if c.isprintable() else "?" for c in short)

@@ -14,7 +14,7 @@ import time
 import snappy
 import spherogram
 from lenspec.arithmetic.errors import Undecided
-from lenspec.geometry.reading import read
+from lenspec.geometry.retriangulating import read
 
 FEWEST_TETRAHEDRA = 150
 SOLVED = ("all tetrahedra positively oriented", "contains negatively oriented tetrahedra")

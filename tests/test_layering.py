@@ -103,10 +103,10 @@ def test_geometry_knows_no_rx():
     assert {layer_of(path) for path in importers_of("reactivex")}.isdisjoint({"arithmetic", "geometry"})
 
 
-def test_only_the_reading_corner_imports_snappy():
-    assert {path.parent for path in importers_of(*SNAPPY)} == {ROOT / "geometry" / "reading"}
+def test_only_the_foreign_corner_imports_snappy():
+    assert {path.parent.name for path in importers_of(*SNAPPY)} == {"foreign", "reading"}
     borrowers = {path for path in SOURCES if any(name.endswith("library.snappy") for name, _ in imports(path))}
-    assert {path.parent for path in borrowers} == {ROOT / "geometry" / "reading"}
+    assert {path.parent.name for path in borrowers} == {"foreign", "reading", "retriangulating"}
 
 
 def test_snappy_does_none_of_the_mathematics():
@@ -117,6 +117,6 @@ def test_snappy_does_none_of_the_mathematics():
         found += [(path, name) for name, _ in imports(path) if THEIR_MODULES.match(name)]
         found += [(path, name) for name in attributes if ONLY_THEIRS.fullmatch(name)]
         # SnapPy's objects live in the reading corner, which has no use for our functions of these names.
-        if path.parent.name == "reading":
+        if path.parent.name in ("foreign", "reading", "retriangulating"):
             found += [(path, name) for name in attributes + keywords if OURS_OR_THEIRS.fullmatch(name)]
     assert found == []

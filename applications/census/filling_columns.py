@@ -11,8 +11,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...arithmetic.errors import BadInput
-from ...geometry.reading.fillings import written_out
 from ...geometry.reading.spelling import plain, split_fillings
+from ...geometry.topology.fillings import written_out
 from .cells import Line
 
 COEFFICIENTS = [("p", "q"), ("m", "l"), ("meridian", "longitude"), ("numerator", "denominator")]

@@ -105,7 +105,7 @@ class Job:
             Job("systole", Options(engine="generic"), Fraction(0))._result("m004")
 
     def row(self, entry: Entry) -> Row:
-        from ...geometry.reading.size import tetrahedra_as_given
+        from ...geometry.reading.sources import tetrahedra_as_given
 
         started, source = clock.now(), entry.path or entry.name
         tetrahedra = None

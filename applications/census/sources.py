@@ -16,10 +16,9 @@ from typing import BinaryIO, TypeAlias
 
 from ...arithmetic.errors import BadInput, LenspecError
 from ...geometry import reading
-from ...geometry.reading.fillings import written_out
-from ...geometry.reading.size import tetrahedra_as_given
-from ...geometry.reading.sources import LARGEST_FILE
+from ...geometry.reading.sources import LARGEST_FILE, tetrahedra_as_given
 from ...geometry.reading.spelling import split_fillings, unwrapped
+from ...geometry.topology.fillings import written_out
 from ...operators.options import Options
 from ..text import printable
 from .cells import lines_in

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import IO
 
 from ...arithmetic.errors import BadInput
+from ...geometry.foreign.labels import with_file_text
 from ...geometry.reading import LARGEST_FILE
-from ...geometry.reading.labels import with_file_text
 from ...operators.options import Options
 from ...pipelines import Run
 from ..files import check_writable

@@ -14,14 +14,14 @@ from typing import Any, TypeVar
 from ...arithmetic import Interval
 from ...arithmetic.errors import Undecided
 from ...geometry.orbit.tiling import Orbit
-from ...geometry.reading.fillings import filling
-from ...geometry.reading.gluing import ODD, Gluing
-from ...geometry.reading.validation import orient, validate
 from ...geometry.spectrum.geodesic import Geodesic
 from ...geometry.structure.manifold import HyperbolicManifold
 from ...geometry.structure.tetrahedron import Choices, Origin
 from ...geometry.tiling.centres import Centre, Horoball, Line, Point, Tile
+from ...geometry.topology.fillings import filling
+from ...geometry.topology.gluing import ODD, Gluing
 from ...geometry.topology.triangulation import FiniteTriangulation, Triangulation
+from ...geometry.topology.validation import orient, validate
 from ...geometry.topology.words import Element, Path, end, spell
 from ...operators.events import Candidates, Geodesics, Progress, Tiles
 from ...operators.options import MOST_DIGITS, exact_length, whole_number

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from ...arithmetic import Backend, Interval
 from ...arithmetic.errors import BadInput, LimitReached, Undecided
-from ...geometry.reading.filled import Filler
-from ...geometry.reading.normal_surfaces import proves_not_hyperbolic
+from ...geometry.foreign.filled import Filler
+from ...geometry.foreign.normal_surfaces import proves_not_hyperbolic
 from ...geometry.structure.choosing import read_manifold
 from ...geometry.structure.manifold import HyperbolicManifold
 from ...geometry.structure.slope_lengths import SlopeLengths

@@ -9,7 +9,7 @@ from typing import Unpack
 
 from ...arithmetic import Backend
 from ...arithmetic.errors import LimitReached, Undecided
-from ...geometry.reading.normal_surfaces import regina
+from ...geometry.foreign.normal_surfaces import regina
 from ...geometry.spectrum.results import Provenance
 from ...geometry.topology.slopes import Slope
 from ...operators.help import explains_options

@@ -9,10 +9,10 @@ from itertools import combinations, islice
 from typing import Any
 
 from ...arithmetic.errors import BadInput, Undecided
-from .library import kernel_errors, seeded, snappy
-from .loaded import TRIANGULATED, Loaded
-from .text import Words, filled_lines
-from .validation import check_size
+from ..foreign.library import kernel_errors, seeded, snappy
+from ..foreign.loaded import TRIANGULATED, Loaded
+from ..topology.validation import check_size
+from .text import Tokens, filled_lines
 
 Point = tuple[int, int]
 
@@ -64,29 +64,29 @@ def _components_from_letters(letters: str) -> list[tuple[int, ...]]:
 
 def from_link_file(text: str, max_tetrahedra: int) -> Loaded:
     """The first line has been recognised already."""
-    words = Words(islice(filled_lines(text), 1, None))
-    for _ in range(2 * words.integer("the number of components", 1)):
-        words.integer("a vertex", 0)
-    size = words.integer("the number of vertices", 3)
-    points = [(_coordinate(words), _coordinate(words)) for _ in range(size)]
+    tokens = Tokens(islice(filled_lines(text), 1, None))
+    for _ in range(2 * tokens.integer("the number of components", 1)):
+        tokens.integer("a vertex", 0)
+    size = tokens.integer("the number of vertices", 3)
+    points = [(_coordinate(tokens), _coordinate(tokens)) for _ in range(size)]
     check_size(size // 4, max_tetrahedra, "times four vertices")
-    arrows = [_pair(words, "a vertex", size) for _ in range(words.integer("the number of edges", 0))]
+    arrows = [_pair(tokens, "a vertex", size) for _ in range(tokens.integer("the number of edges", 0))]
     if any(sorted(arrow[end] for arrow in arrows) != list(range(size)) for end in (0, 1)):
-        raise words.error("the edges do not form closed curves through all the vertices")
+        raise tokens.error("the edges do not form closed curves through all the vertices")
     segments = [(points[start], points[end]) for start, end in arrows]
     unlisted = {(i, j) for i, j in combinations(range(size), 2) if _cross(segments[i], segments[j])}
     crossings = []
-    for _ in range(words.integer("the number of crossings", 0)):
-        under, over = _pair(words, "an edge", size)
+    for _ in range(tokens.integer("the number of crossings", 0)):
+        under, over = _pair(tokens, "an edge", size)
         if (pair := (min(under, over), max(under, over))) not in unlisted:
-            raise words.error(f"edges {under} and {over} do not cross, or are listed twice")
+            raise tokens.error(f"edges {under} and {over} do not cross, or are listed twice")
         unlisted.remove(pair)
         crossings.append((under, over, False, None))
     if unlisted:
-        raise words.error("edges {} and {} cross, but are not listed".format(*min(unlisted)))
+        raise tokens.error("edges {} and {} cross, but are not listed".format(*min(unlisted)))
     # This last line shows that no digit of the last crossing was cut off.
-    words.integer("the closing -1", -1, size - 1)
-    words.finish()
+    tokens.integer("the closing -1", -1, size - 1)
+    tokens.finish()
     check_size(len(crossings), max_tetrahedra, "crossings")
     diagram = importlib.import_module("plink.manager").LinkManager()
     diagram.unpickle(points, arrows, crossings)
@@ -94,12 +94,12 @@ def from_link_file(text: str, max_tetrahedra: int) -> Loaded:
     return _exterior(diagram.SnapPea_KLPProjection())
 
 
-def _coordinate(words: Words) -> int:
-    return words.integer("a coordinate", -(10**6), 10**6)
+def _coordinate(tokens: Tokens) -> int:
+    return tokens.integer("a coordinate", -(10**6), 10**6)
 
 
-def _pair(words: Words, what: str, size: int) -> tuple[int, int]:
-    return words.integer(what, 0, size - 1), words.integer(what, 0, size - 1)
+def _pair(tokens: Tokens, what: str, size: int) -> tuple[int, int]:
+    return tokens.integer(what, 0, size - 1), tokens.integer(what, 0, size - 1)
 
 
 def _cross(first: tuple[Point, Point], second: tuple[Point, Point]) -> bool:

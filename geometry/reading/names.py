@@ -5,14 +5,13 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
-from ...arithmetic.errors import BadInput
-from .census import look_up, share_tables
-from .library import kernel_errors, seeded, snappy
+from ...arithmetic.errors import BadInput, shown
+from ..foreign.census import look_up, share_tables
+from ..foreign.library import kernel_errors, seeded, snappy
+from ..foreign.loaded import TRIANGULATED, Loaded
+from ..topology.validation import check_size
 from .links import from_dt_code
-from .loaded import TRIANGULATED, Loaded
 from .spelling import KNOT_INFO, rolfsen_name
-from .text import shown
-from .validation import check_size
 
 _TWISTS = r"\[?(?:!?[abcABC](?:_?\d{1,3})?\b[,*]?)*\]?"
 _NUMBERS_IN_KNOT_INFO = {83: 86, 86: 83, 162: 161, 163: 162, 164: 163, 165: 164, 166: 165}

@@ -5,16 +5,15 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from ...arithmetic.errors import BadInput
-from .export import fillings_of, generators_of, peripheral_curves, text_of
-from .fillings import suffix
-from .library import descends_from, is_snappy_object, snappy
+from ...arithmetic.errors import BadInput, shown
+from ..foreign.export import fillings_of, generators_of, peripheral_curves, text_of
+from ..foreign.library import descends_from, is_snappy_object, snappy
+from ..foreign.loaded import Loaded, from_gluing
+from ..topology.fillings import suffix
+from ..topology.validation import NOT_ORIENTABLE, check_size, intersection_numbers
 from .links import from_link, has_a_free_loop
-from .loaded import Loaded, from_gluing
 from .pd_codes import from_pd_code, pd_name
-from .text import shown
 from .triangulation_file import parse_triangulation
-from .validation import NOT_ORIENTABLE, check_size, intersection_numbers
 
 
 def from_object(source: Any, max_tetrahedra: int) -> tuple[str, Loaded]:

@@ -8,10 +8,10 @@ from collections import Counter
 from collections.abc import Iterable
 
 from ...arithmetic.errors import BadInput
-from .library import snappy
+from ..foreign.library import snappy
+from ..foreign.loaded import Loaded
+from ..topology.validation import check_size
 from .links import from_link
-from .loaded import Loaded
-from .validation import check_size
 
 _CROSSING = r"X?[\[({](?:\d{1,9}[,;]){3}\d{1,9},?[\])}]"
 _CODE = re.compile(rf"(?:PD:?)?[\[({{](?:{_CROSSING}[,;]?)+[\])}}]", re.I | re.ASCII)

@@ -6,11 +6,11 @@ import string
 from itertools import product
 
 from ...arithmetic.errors import BadInput
-from .gluing import PERMUTATIONS, Gluing, Tetrahedron, inverse
-from .library import kernel_errors, seeded, snappy
-from .loaded import FINITE_VERTICES, Loaded
-from .same_manifold import check_homology
-from .validation import check_size, validate
+from ..foreign.library import kernel_errors, seeded, snappy
+from ..foreign.loaded import FINITE_VERTICES, Loaded
+from ..foreign.same_manifold import check_homology
+from ..topology.gluing import PERMUTATIONS, GluedTetrahedron, Gluing, inverse
+from ..topology.validation import check_size, validate
 
 _DIGITS = {c: i for i, c in enumerate(string.ascii_letters + string.digits + "+-")}
 _NEW_TETRAHEDRON, _OLD_TETRAHEDRON = 1, 2
@@ -68,7 +68,7 @@ def _decode(digits: list[int]) -> Gluing:
         actions += [packed & 3, packed >> 2 & 3, packed >> 4]
     targets = [number(width) for action in actions if action == _OLD_TETRAHEDRON]
     joins = [(target, PERMUTATIONS[digits.pop()]) for target in targets]
-    tetrahedra = [Tetrahedron([-1] * 4, [()] * 4) for _ in range(size)]
+    tetrahedra = [GluedTetrahedron([-1] * 4, [()] * 4) for _ in range(size)]
     newest = 0
     for (t, tet), f in product(enumerate(tetrahedra), range(4)):
         if tet.neighbours[f] >= 0:

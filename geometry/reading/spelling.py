@@ -6,7 +6,7 @@ import os
 import re
 
 from ...arithmetic.errors import BadInput
-from .fillings import Filling, filling, written_out
+from ..topology.fillings import Filling, filling, written_out
 
 _DASHES = "\u2010\u2011\u2012\u2013\u2014\u2212\ufe63\uff0d"
 _INVISIBLE = "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"

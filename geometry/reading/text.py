@@ -1,4 +1,4 @@
-"""From a user's file to text, and from text to words that know their line."""
+"""From a user's file to text, and from text to tokens that know their line."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from ...arithmetic.errors import BadInput
+from ...arithmetic.errors import BadInput, shown
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
@@ -44,19 +44,13 @@ def tidy(text: str) -> str:
     return text.replace("\u2212", "-")
 
 
-def shown(text: str, width: int = 60) -> str:
-    """A user's text, fit for a one-line message."""
-    short = text if len(text) <= width else text[: width - 3] + "..."
-    return "".join(c if c.isprintable() else "?" for c in short)
-
-
 def filled_lines(text: str) -> Iterator[tuple[int, str]]:
     """The lines that are not blank, with their numbers."""
     return ((number, line.strip()) for number, line in enumerate(io.StringIO(text), 1) if not line.isspace())
 
 
-class Words:
-    """The words of a file, to be taken one by one. Each error names its line."""
+class Tokens:
+    """The words and numbers of a file, to be taken one by one. Each error names its line."""
 
     def __init__(self, lines: Iterable[tuple[int, str]]) -> None:
         self._unread = ((number, word[0]) for number, line in lines for word in re.finditer(r"\S+", line))
@@ -64,7 +58,7 @@ class Words:
         self.line = 1
 
     def has(self, count: int) -> bool:
-        """Whether so many words are left."""
+        """Whether so many are left."""
         self._ahead += islice(self._unread, max(count - len(self._ahead), 0))
         return len(self._ahead) >= count
 

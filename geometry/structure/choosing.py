@@ -6,10 +6,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from ...arithmetic.errors import BadInput, Undecided
-from .. import reading
-from ..reading.solutions import Taker
-from ..reading.text import shown
+from ...arithmetic.errors import BadInput, Undecided, shown
+from ..retriangulating import read
+from ..retriangulating.solutions import Taker
 from ..topology.triangulation import FiniteTriangulation, Triangulation
 from .finite.delaunay import finite_manifold
 from .manifold import HyperbolicManifold
@@ -26,7 +25,7 @@ def checked_structure(structure: object) -> str:
 def read_manifold(
     source: object, structure: str = "auto", check_time: Callable[[], None] = lambda: None, **options: Any
 ) -> HyperbolicManifold:
-    """The options are those of `reading.read`. A manifold that was read before changes only if it has to."""
+    """The options are those of `read`. A manifold that was read before changes only if it has to."""
     taken: list[HyperbolicManifold] = []
     refusals: list[Undecided] = []
 
@@ -46,7 +45,7 @@ def read_manifold(
         return _finite(source.triangulation.ideal, check_time)
     taker = None if checked_structure(structure) == "ideal" else Taker(takes, at_once=structure == "finite")
     try:
-        ideal = reading.read(source, check_time=check_time, taker=taker, **options)
+        ideal = read(source, check_time=check_time, taker=taker, **options)
     except Undecided as error:
         if not refusals:
             raise

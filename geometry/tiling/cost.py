@@ -10,7 +10,7 @@ from functools import lru_cache
 
 from ...arithmetic import Backend, Floating
 from ...arithmetic.errors import InsufficientPrecision, LenspecError
-from .. import reading
+from .. import retriangulating
 from ..structure.manifold import Geometry, HyperbolicManifold
 from ..structure.tables import radii_of
 from ..topology.triangulation import Triangulation
@@ -110,7 +110,7 @@ def fastest(
         except LenspecError:
             return math.inf
 
-    best = reading.faster_description(
+    best = retriangulating.faster_description(
         manifold.triangulation.ideal, seconds, check_time=check_time, seconds_left=seconds_left
     )
     return manifold if best is manifold.triangulation else HyperbolicManifold(best)

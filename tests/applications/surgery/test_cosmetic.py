@@ -16,10 +16,10 @@ from lenspec.applications.surgery import bounds, partners, procedure
 from lenspec.applications.surgery.fillings import Cusped
 from lenspec.applications.surgery.separation import invariants, separating
 from lenspec.arithmetic import Arb
-from lenspec.geometry.reading import normal_surfaces
-from lenspec.geometry.reading.gluing import Gluing, no_curves
-from lenspec.geometry.reading.validation import intersection_numbers
+from lenspec.geometry.foreign import normal_surfaces
+from lenspec.geometry.topology.gluing import Gluing, no_curves
 from lenspec.geometry.topology.slopes import normalised
+from lenspec.geometry.topology.validation import intersection_numbers
 from lenspec.operators import limits
 from lenspec.operators.options import Options
 from lenspec.pipelines import Run

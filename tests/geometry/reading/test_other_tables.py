@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 import snappy
 from lenspec.arithmetic.errors import BadInput, Undecided
-from lenspec.geometry.reading import faster_description, name_key, read
+from lenspec.geometry.reading import name_key
+from lenspec.geometry.retriangulating import faster_description, read
 
 FIGURE_EIGHT = [[4, 2, 5, 1], [8, 6, 1, 5], [6, 3, 7, 4], [2, 7, 3, 8]]
 

@@ -8,8 +8,8 @@ import snappy
 from lenspec.applications.census import census
 from lenspec.applications.comparison import compare
 from lenspec.arithmetic.errors import BadInput
-from lenspec.geometry.reading import faster_description, read
-from lenspec.geometry.reading.gluing import Gluing
+from lenspec.geometry.retriangulating import faster_description, read
+from lenspec.geometry.topology.gluing import Gluing
 from lenspec.streams import iterate
 
 SYSTOLE = Fraction("0.440457529021105")

@@ -12,10 +12,12 @@ from itertools import permutations
 import pytest
 import snappy
 from lenspec.arithmetic.errors import BadInput, LenspecError, LimitReached, Undecided
-from lenspec.geometry.reading import census_names, census_size, is_census, is_snappy_object, labels, read
-from lenspec.geometry.reading.angles import angles_add_up
-from lenspec.geometry.reading.export import generators_of
-from lenspec.geometry.reading.gluing import Gluing
+from lenspec.geometry.foreign import labels
+from lenspec.geometry.foreign.angles import angles_add_up
+from lenspec.geometry.foreign.export import generators_of
+from lenspec.geometry.reading import census_names, census_size, is_census, is_snappy_object
+from lenspec.geometry.retriangulating import read
+from lenspec.geometry.topology.gluing import Gluing
 
 WHITEHEAD = 3.663862376709
 
@@ -352,7 +354,8 @@ def test_the_import_is_late_and_keeps_the_interrupt_handler(call):
     printed = run(f"""
         import signal, sys
         from concurrent.futures import ThreadPoolExecutor
-        from lenspec.geometry.reading import is_snappy_object, read
+        from lenspec.geometry.reading import is_snappy_object
+        from lenspec.geometry.retriangulating import read
         assert not is_snappy_object("m004")
         assert "snappy" not in sys.modules and "numba" not in sys.modules
         signal.signal(signal.SIGINT, lambda *_: print("mine"))
@@ -370,7 +373,7 @@ def test_a_handler_that_was_set_in_c_is_kept(call):
     printed = run(f"""
         import faulthandler, signal, sys
         from concurrent.futures import ThreadPoolExecutor
-        from lenspec.geometry.reading import read
+        from lenspec.geometry.retriangulating import read
         faulthandler.register(signal.SIGINT, sys.stdout)
         {call}
         signal.raise_signal(signal.SIGINT)
@@ -381,7 +384,7 @@ def test_a_handler_that_was_set_in_c_is_kept(call):
 def test_the_compression_library_of_the_same_name_is_recognised(tmp_path):
     (tmp_path / "snappy.py").write_text("def compress(data): return data\n")
     code = """
-        from lenspec.geometry.reading import read
+        from lenspec.geometry.retriangulating import read
         try:
             read("m004")
         except Exception as error:

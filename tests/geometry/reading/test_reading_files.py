@@ -7,9 +7,10 @@ from pathlib import Path
 import pytest
 import snappy
 from lenspec.arithmetic.errors import BadInput, LenspecError, LimitReached
-from lenspec.geometry.reading import decode, read
-from lenspec.geometry.reading.export import generators_of
-from lenspec.geometry.reading.gluing import Gluing
+from lenspec.geometry.foreign.export import generators_of
+from lenspec.geometry.reading import decode
+from lenspec.geometry.retriangulating import read
+from lenspec.geometry.topology.gluing import Gluing
 
 NAME = "m125(3,4)(0,0)"
 TEXT = snappy.Manifold(NAME)._to_string().replace("m125", "Poincaré")

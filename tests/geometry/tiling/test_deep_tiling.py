@@ -106,7 +106,7 @@ def test_a_stream_with_two_jobs_ends_without_waiting_for_them(monkeypatch):
 
 
 def test_too_few_pinned_bits_are_refused_without_a_search(monkeypatch):
-    monkeypatch.setattr("lenspec.geometry.reading.faster_description", pytest.fail)
+    monkeypatch.setattr("lenspec.geometry.retriangulating.faster_description", pytest.fail)
     with pytest.raises(lenspec.InsufficientPrecision):
         lenspec.margulis("m003(-3,1)", digits=3, bits=8)
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 import pytest
 import snappy
 from flint import fmpz_poly
-from lenspec.geometry.reading.export import export
+from lenspec.geometry.foreign.export import export
 from lenspec.geometry.topology.casson_walker import CassonWalker
 from lenspec.geometry.topology.exterior import Exterior
 from lenspec.geometry.topology.presentations import Presentation

@@ -6,9 +6,16 @@ is shorter than 0.01. The innermost layer is a tetrahedron with two faces glued 
 
 from __future__ import annotations
 
+from ..foreign.moves import Description
+from ..topology.gluing import GluedTetrahedron, Gluing, inverse, no_curves
 from ..topology.triangulation import Row, Triangulation
-from .gluing import Gluing, Tetrahedron, inverse, no_curves
-from .validation import orient
+from ..topology.validation import orient
+
+
+def with_solid_tori_drilled(description: Description) -> list[Description]:
+    """One description for each layered solid torus, with its core as a core curve."""
+    plain = description.combinatorics
+    return [description.drilled_to(drill_layer(Gluing.of(plain), t, f)) for t, f in innermost_layers(plain)]
 
 
 def innermost_layers(triangulation: Triangulation) -> list[tuple[int, int]]:
@@ -35,7 +42,7 @@ def drill_layer(gluing: Gluing, t: int, a: int) -> Gluing:
     gluing.tetrahedra.append(layer)
     for new, base in cone.items():
         cusps = [len(gluing.fillings) if v == base else layer.cusps[v] for v in range(4)]
-        gluing.tetrahedra[new] = Tetrahedron(layer.neighbours.copy(), layer.gluings.copy(), cusps, no_curves())
+        gluing.tetrahedra[new] = GluedTetrahedron(layer.neighbours.copy(), layer.gluings.copy(), cusps, no_curves())
     gluing.tetrahedra[layer.neighbours[d]].neighbours[layer.gluings[d][d]] = s
     first, second = gluing.tetrahedra[t], gluing.tetrahedra[s]
 

@@ -12,8 +12,8 @@ from collections.abc import Iterator
 from itertools import combinations, product
 from typing import TypeAlias
 
+from ..topology.gluing import ODD
 from ..topology.triangulation import Flow, Triangulation
-from .gluing import ODD
 
 Angles: TypeAlias = list[tuple[float, ...]]
 """[t][v ^ w] is the dihedral angle at the edge vw. Opposite edges share their index."""

@@ -5,12 +5,11 @@ from __future__ import annotations
 import cmath
 from typing import Any
 
-from ...arithmetic.errors import CheckFailed
+from ...arithmetic.errors import CheckFailed, shown
 from ..topology.triangulation import Triangulation
 from .export import fillings_of
 from .library import Manifold, snappy
 from .moves import Description
-from .text import shown
 
 _CLOSE = 1e-5
 """Relative to the size. It allows for doubles, and no bound rests on it."""

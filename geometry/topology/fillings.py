@@ -7,8 +7,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import TypeAlias
 
-from ...arithmetic.errors import BadInput
-from .text import shown
+from ...arithmetic.errors import BadInput, shown
 
 Filling: TypeAlias = tuple[int, int] | None
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 import cmath
 
 from ...arithmetic.errors import BadInput
+from ..topology.fillings import Filling, filling
+from ..topology.gluing import ODD, plain_title
 from ..topology.triangulation import Flow, Row, Triangulation
 from .angles import angles_add_up
-from .fillings import Filling, filling
-from .gluing import ODD, plain_title
 from .library import Manifold, snappy
 
 FLAT = 1e-7

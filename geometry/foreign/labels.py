@@ -11,11 +11,11 @@ import string
 from collections.abc import Callable
 from dataclasses import replace
 
+from ..topology.fillings import suffix
+from ..topology.gluing import Gluing
 from ..topology.triangulation import Triangulation
 from .census import look_up
 from .export import export, generators_of
-from .fillings import suffix
-from .gluing import Gluing
 from .library import snappy
 
 OWN_WORDS = "The words belong to your own SnapPy object."

@@ -7,11 +7,11 @@ import time
 from collections.abc import Callable, Iterator
 from itertools import combinations, count, islice
 
-from ...arithmetic.errors import LimitReached, Undecided
+from ...arithmetic.errors import LimitReached, Undecided, shown
+from ..foreign.moves import LARGE, Description
+from ..foreign.same_manifold import check_rewriting
 from ..topology.triangulation import Triangulation
-from .moves import LARGE, Description
-from .same_manifold import check_rewriting
-from .text import shown
+from .edge_removal import with_bad_edges_removed
 
 LEAST_SECONDS, SECONDS_PER_TETRAHEDRON = 5.0, 0.2
 """The processor time for a search, unless the run has a time limit."""
@@ -76,7 +76,7 @@ def _mended(descriptions: Iterator[Description]) -> Iterator[Description]:
     for description in descriptions:
         yield description
         if len(description) >= LARGE and description.volume:
-            yield description.with_bad_edges_removed()
+            yield with_bad_edges_removed(description)
 
 
 def _descriptions(start: Description) -> Iterator[Description]:

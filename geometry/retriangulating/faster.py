@@ -8,12 +8,14 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import count
 
+from ..foreign.labels import OWN_WORDS
+from ..foreign.library import snappy
+from ..foreign.moves import LARGE, Description
+from ..foreign.same_manifold import check_rewriting
+from ..topology.gluing import Gluing
 from ..topology.triangulation import Triangulation
-from .gluing import Gluing
-from .labels import OWN_WORDS
-from .library import snappy
-from .moves import LARGE, Description
-from .same_manifold import check_rewriting
+from .edge_removal import with_bad_edges_removed
+from .solid_tori import with_solid_tori_drilled
 
 SHARE = 0.015
 """The part of the best cost so far that may go into the search."""
@@ -94,7 +96,7 @@ def _candidates(start: Description) -> Iterator[Description]:
         # One nearly flat tetrahedron shrinks a whole cusp neighbourhood, and a large triangulation has some.
         yield (canonical := start.canonical())
         if canonical.volume and canonical.filled_cusps:
-            yield canonical.with_bad_edges_removed()
+            yield with_bad_edges_removed(canonical)
     changed = []
     for description in _surgeries(start):
         changed.append(description)
@@ -121,7 +123,7 @@ def _surgeries(start: Description) -> Iterator[Description]:
     for cusp in sorted(cores, key=cores.__getitem__, reverse=True):
         if cores[cusp] > LONG and (filled := start.with_cusp_filled(cusp)) is not start:
             yield filled
-    solid_tori = [(d.core_length(-1), d) for d in start.with_solid_tori_drilled() if d.is_solved]
+    solid_tori = [(d.core_length(-1), d) for d in with_solid_tori_drilled(start) if d.is_solved]
     for length, description in sorted(solid_tori, key=lambda pair: pair[0]):
         if length < SHORT:
             yield description

@@ -11,12 +11,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from ..topology.gluing import Gluing
 from ..topology.triangulation import Triangulation
-from .edge_removal import improve
 from .export import GEOMETRIC, NONGEOMETRIC, export, export_reloaded, fillings_of, geometric_shapes, shapes_of
-from .gluing import Gluing
 from .library import Manifold, kernel_errors, seeded, snappy
-from .solid_tori import drill_layer, innermost_layers
 
 SMALLEST_VOLUME = 0.94
 """No hyperbolic 3-manifold is smaller (Gabai, Meyerhoff and Milley)."""
@@ -56,6 +54,15 @@ class Description:
     def filled_cusps(self) -> list[int]:
         return [cusp for cusp, pair in enumerate(fillings_of(self.manifold)) if pair]
 
+    @property
+    def shapes(self) -> tuple[complex, ...]:
+        return shapes_of(self.manifold)
+
+    @property
+    def combinatorics(self) -> Triangulation:
+        """Without a name, a text or shapes."""
+        return export(self.manifold, (), "", "")
+
     def core_length(self, cusp: int) -> float:
         length = self.manifold.cusp_info(cusp).get("core_length")
         return math.inf if length is None else abs(complex(length).real)
@@ -94,12 +101,9 @@ class Description:
 
         return self._after("The triangulation was made the canonical one of its cusps.", canonised, 0)
 
-    def with_bad_edges_removed(self) -> Description:
-        """Local moves at the flat and inverted tetrahedra of a solution, if they get rid of all."""
-        gluing = Gluing.of(export(self.manifold, (), "", ""))
-        if not improve(gluing, list(shapes_of(self.manifold))):
-            return self
-        return self._after("Flat and inverted tetrahedra were removed by local moves.", lambda: _tidied(gluing), 0)
+    def reglued(self, gluing: Gluing, note: str) -> Description:
+        """After moves of our own on the same cusps."""
+        return self._after(note, lambda: _tidied(gluing), 0)
 
     def with_core_curve(self, dual_curve: Any, seed: int = 0) -> Description:
         def drill_and_refill() -> Manifold:
@@ -109,12 +113,9 @@ class Description:
 
         return self._after(_DRILLED, drill_and_refill, seed)
 
-    def with_solid_tori_drilled(self) -> list[Description]:
-        """One description for each layered solid torus, with its core as a core curve."""
-        plain = export(self.manifold, (), "", "")
-        texts = [drill_layer(Gluing.of(plain), t, f).text() for t, f in innermost_layers(plain)]
-        drilled = (Description(snappy().Triangulation(text), self.notes) for text in texts)
-        return [description._edited(_DRILLED, lambda copy: copy.simplify()) for description in drilled]
+    def drilled_to(self, gluing: Gluing) -> Description:
+        """After a drilling of our own."""
+        return Description(snappy().Triangulation(gluing.text()), self.notes)._edited(_DRILLED, lambda x: x.simplify())
 
     def with_cusp_filled(self, cusp: int, seed: int = 0) -> Description:
         """The core curve becomes an ordinary geodesic. One cusp must remain to carry the tetrahedra."""

@@ -9,10 +9,13 @@ import pytest
 import snappy
 from lenspec.arithmetic import Arb
 from lenspec.arithmetic.errors import CheckFailed, LimitReached, Undecided
-from lenspec.geometry.reading import census_names, faster, faster_description, read, search
-from lenspec.geometry.reading.export import generators_of
-from lenspec.geometry.reading.moves import Description
-from lenspec.geometry.reading.same_manifold import check_rewriting
+from lenspec.geometry.foreign.export import generators_of
+from lenspec.geometry.foreign.moves import Description
+from lenspec.geometry.foreign.same_manifold import check_rewriting
+from lenspec.geometry.reading import census_names
+from lenspec.geometry.retriangulating import faster, faster_description, read, search
+from lenspec.geometry.retriangulating.edge_removal import with_bad_edges_removed
+from lenspec.geometry.retriangulating.solid_tori import with_solid_tori_drilled
 from lenspec.operators.options import Options
 from lenspec.pipelines import Run
 
@@ -136,7 +139,7 @@ def test_local_moves_keep_the_oriented_manifold_and_its_curves():
     mended = 0
     for name in ["L10a106", "L11n300", "K12a600", "K13n2000", "L12a1000"]:
         for spoilt in with_inverted_tetrahedra(name):
-            found = snappy.Manifold(spoilt.with_bad_edges_removed().triangulation(name).text)
+            found = snappy.Manifold(with_bad_edges_removed(spoilt).triangulation(name).text)
             maps = [isometry.cusp_maps() for isometry in spoilt.manifold.is_isometric_to(found, True)]
             assert any(all(m[0, 0] == m[1, 1] == 1 and m[0, 1] == m[1, 0] == 0 for m in x) for x in maps)
             mended += 1
@@ -185,7 +188,9 @@ def test_the_search_for_a_faster_triangulation_leaves_most_of_the_time(seconds_l
 
 
 def test_a_run_tells_that_search_its_time_limit():
-    with mock.patch("lenspec.geometry.reading.faster_description", side_effect=lambda given, *_, **__: given) as spy:
+    with mock.patch(
+        "lenspec.geometry.retriangulating.faster_description", side_effect=lambda given, *_, **__: given
+    ) as spy:
         Run("o9_00637", Options(timeout=100, method="tetrahedra"), reach=9.0)
     assert spy.call_args.kwargs["seconds_left"] <= 100
 
@@ -246,7 +251,7 @@ def test_the_effort_grows_with_the_cost():
 def test_drilling_a_fold_keeps_the_manifold_and_its_peripheral_curves():
     drilled = 0
     for manifold in snappy.OrientableCuspedCensus[400:460]:
-        for description in Description(manifold).with_solid_tori_drilled():
+        for description in with_solid_tori_drilled(Description(manifold)):
             if triangulation := description.triangulation("drilled"):
                 assert_describes(triangulation, manifold.name())
                 shapes = [complex(x.cusp_info(0).shape) for x in (manifold, description.manifold)]

@@ -7,12 +7,12 @@ from dataclasses import replace
 from functools import cached_property
 
 from ...arithmetic.errors import LimitReached
+from ..topology.gluing import Gluing
 from ..topology.presentations import Presentation
 from ..topology.slopes import Slope
 from ..topology.triangulation import Triangulation
 from .angles import angles_add_up
 from .export import export, geometric_shapes
-from .gluing import Gluing
 from .library import Manifold, seeded, snappy
 from .moves import Description
 

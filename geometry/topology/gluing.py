@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import combinations, permutations
 
-from ..topology.triangulation import Row, Triangulation
 from .fillings import Filling
+from .triangulation import Row, Triangulation
 
 PERMUTATIONS: tuple[Row, ...] = tuple(permutations(range(4)))
 ODD = frozenset(p for p in PERMUTATIONS if sum(a > b for a, b in combinations(p, 2)) % 2)
@@ -22,7 +22,7 @@ def no_curves() -> list[list[list[int]]]:
 
 
 @dataclass
-class Tetrahedron:
+class GluedTetrahedron:
     neighbours: list[int]
     gluings: list[Row]
     cusps: list[int] = field(default_factory=lambda: [-1] * 4)
@@ -35,13 +35,13 @@ class Tetrahedron:
 
 @dataclass
 class Gluing:
-    tetrahedra: list[Tetrahedron]
+    tetrahedra: list[GluedTetrahedron]
     fillings: list[Filling]
 
     @staticmethod
     def of(triangulation: Triangulation) -> Gluing:
         tetrahedra = [
-            Tetrahedron(
+            GluedTetrahedron(
                 list(triangulation.neighbours[t]),
                 list(triangulation.gluings[t]),
                 list(triangulation.cusps[t]),
@@ -64,7 +64,7 @@ class Gluing:
         place = {t: i for i, t in enumerate(order)}
         listed = (self.tetrahedra[t] for t in order)
         return Gluing(
-            [Tetrahedron([place[t] for t in x.neighbours], x.gluings, x.cusps, x.curves) for x in listed],
+            [GluedTetrahedron([place[t] for t in x.neighbours], x.gluings, x.cusps, x.curves) for x in listed],
             self.fillings,
         )
 

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ...arithmetic.errors import BadInput
+from ..topology.fillings import Filling
+from ..topology.gluing import Gluing
 from ..topology.triangulation import Triangulation
+from ..topology.validation import make_right_handed, orient_tetrahedra, validate
 from .export import fillings_of
-from .fillings import Filling
-from .gluing import Gluing
 from .library import Manifold, seeded, snappy
 from .same_manifold import check_homology
-from .validation import make_right_handed, orient_tetrahedra, validate
 
 
 @dataclass(frozen=True)

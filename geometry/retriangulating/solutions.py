@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from ..foreign.export import export, shapes_of, text_of
+from ..foreign.labels import with_text
+from ..foreign.library import Manifold, is_snappy_object, snappy
+from ..foreign.loaded import Loaded
+from ..foreign.moves import SMALLEST_VOLUME, Description
+from ..foreign.same_manifold import check_rewriting
 from ..topology.triangulation import Triangulation
-from .export import export, shapes_of, text_of
-from .labels import with_text
-from .library import Manifold, is_snappy_object, snappy
-from .loaded import Loaded
-from .moves import SMALLEST_VOLUME, Description
-from .same_manifold import check_rewriting
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,9 @@ from functools import cache
 from itertools import product
 from typing import TypeAlias
 
-from .export import is_fat
-from .gluing import ODD, PERMUTATIONS, Gluing, Tetrahedron, inverse
+from ..foreign.export import is_fat
+from ..foreign.moves import Description
+from ..topology.gluing import ODD, PERMUTATIONS, GluedTetrahedron, Gluing, inverse
 
 Labels: TypeAlias = tuple[int, ...]
 """The names of a tetrahedron's vertices in the double cone: the two poles, or 0 to k - 1 on the polygon."""
@@ -32,6 +33,14 @@ TRIES = 150
 _COST_OF_ANY, _COST_OF_A_BAD_ONE = 0.003, 0.01
 _TEMPERATURE = 0.008
 """About so much may a move add to the cost, which lets the search leave a dead end."""
+
+
+def with_bad_edges_removed(description: Description) -> Description:
+    """Local moves at the flat and inverted tetrahedra of a solution, if they get rid of all."""
+    gluing = Gluing.of(description.combinatorics)
+    if not improve(gluing, list(description.shapes)):
+        return description
+    return description.reglued(gluing, "Flat and inverted tetrahedra were removed by local moves.")
 
 
 def improve(gluing: Gluing, shapes: list[complex]) -> bool:
@@ -123,7 +132,7 @@ def _replace(gluing: Gluing, old: dict[int, Labels], new: list[Labels]) -> list[
     tetrahedra = gluing.tetrahedra
     added = dict(enumerate(new, len(tetrahedra)))
     cusp = {name: tetrahedra[t].cusps[v] for t, labels in old.items() for v, name in enumerate(labels)}
-    tetrahedra += [Tetrahedron([-1] * 4, [()] * 4, [cusp[name] for name in labels]) for labels in new]
+    tetrahedra += [GluedTetrahedron([-1] * 4, [()] * 4, [cusp[name] for name in labels]) for labels in new]
 
     def join(t: int, f: int, s: int, permutation: Labels) -> None:
         tetrahedra[t].neighbours[f], tetrahedra[t].gluings[f] = s, permutation
@@ -153,7 +162,7 @@ def _shared_faces(these: dict[int, Labels], those: dict[int, Labels]) -> Iterato
             yield (t, own.index(*apart)), s, permutation
 
 
-def _connect_curves(tetrahedra: list[Tetrahedron], inner: list[tuple[int, int]]) -> None:
+def _connect_curves(tetrahedra: list[GluedTetrahedron], inner: list[tuple[int, int]]) -> None:
     """The triangles at a vertex of the double cone form a disc, which the curves may cross in any way."""
     seen: set[tuple[int, int]] = set()
 
