@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from ..arithmetic import Backend, resolve
 from ..arithmetic.errors import BadInput
+from ..geometry.doubles.engine import Engine, engine_for
 from ..geometry.orbit.selecting import Representatives
 from ..geometry.orbit.tiling import OrbitTiles
 from ..geometry.spectrum.geodesic import Geodesic
@@ -18,16 +19,16 @@ from ..geometry.topology.words import Element
 from ..streams import Tally, stage
 from ..streams.stages import Operator
 from .events import Candidates, Geodesics
-from .options import MOST_DIGITS, uses_kernels, whole_number
+from .options import MOST_DIGITS, whole_number
 from .worker import ManifoldWorker
 
 
 class _FilterAndSort(ManifoldWorker[Candidates, Geodesics]):
     takes = Candidates
 
-    def __init__(self, backend: Backend, compiled: bool, digits: int, tally: Tally) -> None:
+    def __init__(self, backend: Backend, engine: Engine, digits: int, tally: Tally) -> None:
         super().__init__(backend, tally)
-        self.compiled, self.digits = compiled, digits
+        self.engine, self.digits = engine, digits
         self.cores: set[int] = set()
         self.consumed = self.watermark = self.sorted_up_to = 0.0
         self.arrays: ArraySorter | None = None
@@ -35,7 +36,7 @@ class _FilterAndSort(ManifoldWorker[Candidates, Geodesics]):
         self.serials: set[int] = set()
 
     def start(self, manifold: HyperbolicManifold) -> None:
-        self.filter = RepeatFilter(manifold, self.backend, self.compiled, self.tally)
+        self.filter = RepeatFilter(manifold, self.backend, self.engine, self.tally)
         self.sorter = Sorter(manifold, self.backend, self.digits, self.tally)
 
     def work(self, event: Candidates) -> Iterator[Geodesics]:
@@ -87,7 +88,7 @@ class _FilterAndSort(ManifoldWorker[Candidates, Geodesics]):
         """Arrays take over at the start of a window, beyond all that the sorter holds or has yet to be given."""
         if self.arrays is None and batch.window.shortest >= self.sorted_up_to:
             beyond = longest_core(batch.orbit.manifold, self.backend) < batch.window.shortest
-            if self.compiled and beyond and arrays_pay(self.backend, self.digits, batch.window):
+            if beyond and arrays_pay(self.backend, self.digits, batch.window, self.engine):
                 self.arrays = ArraySorter(batch.orbit, self.backend, self.digits, self.tally)
             else:
                 self.sorted_up_to = batch.window.longest
@@ -95,7 +96,7 @@ class _FilterAndSort(ManifoldWorker[Candidates, Geodesics]):
 
 
 def filter_and_sort(
-    backend: str | Backend = "arb", *, digits: int = 15, engine: str = "auto", tally: Tally | None = None
+    backend: str | Backend = "arb", *, digits: int = 15, engine: str | Engine = "auto", tally: Tally | None = None
 ) -> Operator[Candidates, Geodesics]:
     """Delivers each primitive, unoriented closed geodesic once, shortest first, to so many `digits`.
 
@@ -106,5 +107,5 @@ def filter_and_sort(
     [1.08707, 1.08707]
     """
     arithmetic, counts = resolve(backend), tally or Tally()
-    compiled, wanted = uses_kernels(arithmetic, engine), whole_number("digits", digits, 1, MOST_DIGITS)
-    return stage(lambda: _FilterAndSort(arithmetic, compiled, wanted, counts), counts)
+    kernels, wanted = engine_for(arithmetic, engine), whole_number("digits", digits, 1, MOST_DIGITS)
+    return stage(lambda: _FilterAndSort(arithmetic, kernels, wanted, counts), counts)

@@ -8,6 +8,7 @@ from fractions import Fraction
 
 from ..arithmetic import Backend, resolve
 from ..arithmetic.errors import BadInput
+from ..geometry.doubles.engine import Engine, engine_for
 from ..geometry.orbit.selecting import Selector
 from ..geometry.orbit.tiling import Orbit, OrbitTiles
 from ..geometry.spectrum.candidates import Reached, candidates
@@ -20,7 +21,7 @@ from ..streams import Tally, stage
 from ..streams.stages import Operator
 from ._tile import OVERSHOOT
 from .events import Candidates, Tiles, lifts_as_candidates
-from .options import Length, exact_length, uses_kernels, whole_number
+from .options import Length, exact_length, whole_number
 from .worker import ManifoldWorker
 
 LONGEST = 100
@@ -30,9 +31,9 @@ LONGEST = 100
 class _PreLength(ManifoldWorker[Tiles, Candidates]):
     takes = Tiles
 
-    def __init__(self, backend: Backend, compiled: bool, max_len: Fraction | None, jobs: int, tally: Tally) -> None:
+    def __init__(self, backend: Backend, engine: Engine, max_len: Fraction | None, jobs: int, tally: Tally) -> None:
         super().__init__(backend, tally)
-        self.compiled, self.jobs = compiled, jobs
+        self.engine, self.jobs = engine, jobs
         self.selector: Selector | None = None
         self.waiting: list[Tiles] = []
         self.weight = 0
@@ -45,7 +46,7 @@ class _PreLength(ManifoldWorker[Tiles, Candidates]):
                 self.most = backend.upper(excess(backend, backend.real(self.horizon)))
 
     def start(self, manifold: HyperbolicManifold) -> None:
-        self.reached = Reached(manifold, self.backend, self.compiled, self.tally)
+        self.reached = Reached(manifold, self.backend, self.engine, self.tally)
 
     def work(self, event: Tiles) -> Iterator[Candidates]:
         point = event.centre
@@ -68,7 +69,7 @@ class _PreLength(ManifoldWorker[Tiles, Candidates]):
         if not waiting:
             return
         manifold, tiles = waiting[0].manifold, [(event.centre.base, event.tiles) for event in waiting]
-        batches = candidates(manifold, tiles, self.most, self.backend, self.compiled, self.tally)
+        batches = candidates(manifold, tiles, self.most, self.backend, self.engine, self.tally)
         elements = next(batches)
         for following in batches:
             yield self._event(waiting[0], elements)
@@ -79,7 +80,7 @@ class _PreLength(ManifoldWorker[Tiles, Candidates]):
     def _of_orbit(self, event: Tiles) -> Iterator[Candidates]:
         self.tally.rejections += len(tiles := event.tiles)
         if isinstance(tiles, OrbitTiles):
-            self.selector = self.selector or Selector(tiles.orbit, self.backend, self.compiled, self.jobs, self.tally)
+            self.selector = self.selector or Selector(tiles.orbit, self.backend, self.engine, self.jobs, self.tally)
             self.selector.put(tiles, self.horizon)
         elif tiles:
             # Bare tiles, as in a recording, have lost their polyhedron. The next stages remove their repeats.
@@ -100,7 +101,7 @@ def pre_length(
     backend: str | Backend = "arb",
     *,
     max_len: Length | None = None,
-    engine: str = "auto",
+    engine: str | Engine = "auto",
     tally: Tally | None = None,
     jobs: int = 1,
 ) -> Operator[Tiles, Candidates]:
@@ -117,5 +118,5 @@ def pre_length(
     """
     arithmetic, counts = resolve(backend), tally or Tally()
     cutoff = None if max_len is None else exact_length("max_len", max_len)
-    compiled, threads = uses_kernels(arithmetic, engine), whole_number("jobs", jobs, 1)
-    return stage(lambda: _PreLength(arithmetic, compiled, cutoff, threads, counts), counts)
+    kernels, threads = engine_for(arithmetic, engine), whole_number("jobs", jobs, 1)
+    return stage(lambda: _PreLength(arithmetic, kernels, cutoff, threads, counts), counts)

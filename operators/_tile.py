@@ -5,18 +5,17 @@ from __future__ import annotations
 import itertools
 import math
 from collections import deque
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from fractions import Fraction
-from weakref import WeakKeyDictionary
 
 from ..arithmetic import Backend, resolve
 from ..arithmetic.errors import BadInput
+from ..geometry.doubles.engine import Engine, engine_for
 from ..geometry.orbit.cost import windows
 from ..geometry.orbit.planning import plan
 from ..geometry.orbit.tiling import Orbit, OrbitTiling
-from ..geometry.structure.manifold import HyperbolicManifold
 from ..geometry.tiling.centres import Centre, Horoball, Line, Point, Tile, points_of
 from ..geometry.tiling.cost import reach
 from ..geometry.tiling.point_tiling import PointTiling
@@ -25,13 +24,10 @@ from ..geometry.tiling.tiler import BURST, weight
 from ..streams import Tally, Worker, stage
 from ..streams.stages import Operator
 from .events import Tiles
-from .options import Length, exact_length, known_method, uses_kernels, whole_number
+from .options import Length, exact_length, known_method, whole_number
 
 OVERSHOOT = 1e-4
 """How far beyond a cutoff we tile: further than any reported interval is wide."""
-
-_GENERIC_ROUNDS: WeakKeyDictionary[HyperbolicManifold, set[tuple[int, float]]] = WeakKeyDictionary()
-"""The base point and length of each round for which the kernel did not pay."""
 
 
 def rounds(max_len: Fraction | None) -> Iterator[float]:
@@ -42,20 +38,6 @@ def rounds(max_len: Fraction | None) -> Iterator[float]:
     early = [length for length in (0.6, 1.2, 1.8) if length < last - 0.5]
     strides = itertools.count(2.3 + (last - 2.3) % 1.5, 1.5)
     return itertools.chain(early, itertools.takewhile(lambda length: length < last - 0.5, strides), [last])
-
-
-def _grown_as_before(tiling: PointTiling, length: float) -> Generator[tuple[Sequence[Tile], bool], None, None]:
-    """The two engines reach a tile by different paths, and a stream that is read again has to keep its words."""
-    generic, this = _GENERIC_ROUNDS.setdefault(tiling.point.manifold, set()), (tiling.point.base, length)
-    if held_back := tiling.compiled and tiling.tiler is None and this in generic:
-        tiling.compiled = False
-    try:
-        for batch in tiling.grow(tiling.radius_for(length)):
-            if tiling.compiled and tiling.tiler is None:
-                generic.add(this)
-            yield batch
-    finally:
-        tiling.compiled |= held_back
 
 
 def _in_bursts(events: Iterable[Tiles]) -> Iterator[Tiles]:
@@ -94,8 +76,7 @@ def _side_by_side(streams: Iterable[Iterator[Tiles]], jobs: int) -> Iterator[Til
 @dataclass
 class _Tiling(Worker[Centre | Orbit, Tiles]):
     backend: Backend
-    engine: str
-    compiled: bool
+    engine: Engine
     max_len: Fraction | None
     method: str
     jobs: int
@@ -120,14 +101,14 @@ class _Tiling(Worker[Centre | Orbit, Tiles]):
         if isinstance(first, Orbit) and first.certified and len(self.centres) == 1:
             return first
         if first and self.method != "tetrahedra" and self.centres.keys() == set(points_of(first.manifold)):
-            return plan(first.manifold, self.method, self.backend, self.compiled, reach(self.max_len, None))
+            return plan(first.manifold, self.method, self.backend, self.engine, reach(self.max_len, None))
         if (first and self.method == "orbit") or any(isinstance(centre, Orbit) for centre in self.centres):
             raise BadInput("the orbit method takes all the base points of one manifold, and no other centre")
         return None
 
     def _by_orbit(self, orbit: Orbit) -> Iterator[Tiles]:
         assert orbit.certified
-        tiling = OrbitTiling(orbit.certified, self.backend, self.compiled, self.jobs, self.executor, self.tally)
+        tiling = OrbitTiling(orbit.certified, self.backend, self.engine, self.jobs, self.executor, self.tally)
         self.centres[orbit] = 0.0
         # Before a long search, it does not pay to stop for the shortest geodesics.
         skipped = 2 if self.max_len is not None and self.max_len > 3 else 0
@@ -140,9 +121,9 @@ class _Tiling(Worker[Centre | Orbit, Tiles]):
 
     def _by_tetrahedra(self) -> Iterator[Tiles]:
         # Only the kernels release the GIL, so threads would gain the generic engine nothing.
-        threads = self.jobs if self.compiled else 1
+        threads = self.jobs if self.engine.has_kernels else 1
         points = {
-            c: PointTiling(c, self.backend, self.compiled, self.tally) for c in self.centres if isinstance(c, Point)
+            c: PointTiling(c, self.backend, self.engine, self.tally) for c in self.centres if isinstance(c, Point)
         }
         others = [ThinTiling(c, self.backend, self.tally) for c in self.centres if isinstance(c, Horoball | Line)]
         for length, following in itertools.pairwise(itertools.chain(rounds(self.max_len), [0.0])):
@@ -161,7 +142,7 @@ class _Tiling(Worker[Centre | Orbit, Tiles]):
 
     def _round(self, tiling: PointTiling, length: float) -> Iterator[Tiles]:
         point, radius = tiling.point, tiling.radius_for(length)
-        batches = _grown_as_before(tiling, length) if self.engine == "auto" else tiling.grow(radius)
+        batches = tiling.grow(radius)
         del tiling
         for tiles, finished in batches:
             if finished:
@@ -178,7 +159,7 @@ def tile(
     backend: str | Backend = "arb",
     *,
     max_len: Length | None = None,
-    engine: str = "auto",
+    engine: str | Engine = "auto",
     jobs: int = 1,
     tally: Tally | None = None,
     method: str = "tetrahedra",
@@ -198,6 +179,6 @@ def tile(
     """
     arithmetic, counts = resolve(backend), tally or Tally()
     cutoff = None if max_len is None else exact_length("max_len", max_len)
-    compiled, workers = uses_kernels(arithmetic, engine), whole_number("jobs", jobs, 1)
+    kernels, workers = engine_for(arithmetic, engine), whole_number("jobs", jobs, 1)
     chosen = known_method(method)
-    return stage(lambda: _Tiling(arithmetic, engine, compiled, cutoff, chosen, workers, executor, counts), counts)
+    return stage(lambda: _Tiling(arithmetic, kernels, cutoff, chosen, workers, executor, counts), counts)

@@ -15,10 +15,10 @@ import numpy as np
 
 from ..arithmetic import FEWEST_BITS, Arb, Backend, foreign, resolve
 from ..arithmetic.errors import BadInput
+from ..geometry.doubles.engine import Engine, engine_for
 from ..geometry.structure.choosing import checked_structure
 
 STAGES = ("tile", "pre_length", "inject_core_curves", "filter_and_sort", "margulis_growth")
-ENGINES = ("auto", "compiled", "generic")
 METHODS = ("auto", "tetrahedra", "orbit")
 MOST_DIGITS = 100_000
 
@@ -59,17 +59,6 @@ def whole_number(name: str, value: object, least: int, most: float = math.inf) -
     return int(value)
 
 
-def uses_kernels(backend: Backend, engine: str) -> bool:
-    """Whether kernels may run. With "auto" they do so only once the work pays for them."""
-    if engine not in ENGINES:
-        raise BadInput(f"unknown engine {engine!r}: choose auto, compiled or generic")
-    if engine == "compiled":
-        from ..geometry.doubles.engine import always_use_kernels
-
-        always_use_kernels()
-    return engine != "generic" and backend.allows_kernels
-
-
 def known_method(method: str) -> str:
     if method not in METHODS:
         raise BadInput(f"unknown method {method!r}: choose auto, tetrahedra or orbit")
@@ -100,7 +89,8 @@ class Options:
     digits: int = 15
     bits: int | None = None
     """Pins the precision, which otherwise rises on demand up to `max_bits`."""
-    engine: str = "auto"
+    engine: str | Engine = "auto"
+    """A name gives a new engine, which all the runs with these options share."""
     stages: Mapping[str, str | Backend] = field(default_factory=dict)
     """Another backend for some of the stages."""
     check: bool = False
@@ -139,7 +129,15 @@ class Options:
             if self.bits != 53 and all(self.backend_of(name).name == "floating" for name in STAGES):
                 raise BadInput("the floating backend always has 53 bits: choose arb or mpmath to set them")
         for name in STAGES:
-            uses_kernels(self.backend_of(name), self.engine)
+            self.backend_of(name)
+        keep("engine", self.engine if isinstance(self.engine, Engine) else Engine(self.engine))
 
     def backend_of(self, stage: str) -> Backend:
         return resolve(self.stages.get(stage, self.backend), self.bits, self.max_bits)
+
+    def engine_of(self, stage: str) -> Engine:
+        return engine_for(self.backend_of(stage), self.engine)
+
+    @property
+    def engine_name(self) -> str:
+        return self.engine.choice if isinstance(self.engine, Engine) else self.engine

@@ -20,6 +20,7 @@ from ..arithmetic import Interval
 from ..arithmetic.errors import BadInput, LimitReached, Undecided
 from ..arithmetic.interval import round_up
 from ..geometry import reading
+from ..geometry.doubles.engine import engine_for
 from ..geometry.margulis.results import Bounds, Margulis
 from ..geometry.orbit import cost as orbit_cost
 from ..geometry.orbit.covering import Unsuitable
@@ -37,7 +38,7 @@ from ..streams.stages import watched
 from .events import Geodesics, Growth, Optimum, Progress
 from .limits import Limits
 from .memory import GIGABYTE
-from .options import STAGES, Options, uses_kernels
+from .options import STAGES, Options
 
 CORES = os.cpu_count() or 1
 
@@ -69,8 +70,8 @@ class Run:
     def _orbit(self, manifold: HyperbolicManifold) -> Orbit | None:
         if manifold not in self._plans:
             backend, reach = self.options.backend_of("tile"), self._reach
-            compiled, length = uses_kernels(backend, self.options.engine), reach if reach is not None else 0.0
-            self._plans[manifold] = plan(manifold, self.options.method, backend, compiled, length, self.limits.check)
+            engine, length = engine_for(backend, self.options.engine), reach if reach is not None else 0.0
+            self._plans[manifold] = plan(manifold, self.options.method, backend, engine, length, self.limits.check)
         return self._plans[manifold]
 
     def _described(self, source: object, reach: float | None) -> HyperbolicManifold:
@@ -96,7 +97,7 @@ class Run:
                 reach = min(reach, cost.REACH_BEFORE_AN_ORBIT)
         backend = self.options.backend_of("tile")
         left = self.limits.timeout - (time.monotonic() - started)
-        return cost.fastest(manifold, backend, uses_kernels(backend, self.options.engine), reach, check_time, left)
+        return cost.fastest(manifold, backend, engine_for(backend, self.options.engine), reach, check_time, left)
 
     def events(
         self, last: str, max_len: Fraction | None = None, source: Observable[Any] | None = None, first: str = "tile"
@@ -179,7 +180,7 @@ class Run:
             count, size = orbit_cost.geodesics_up_to(length), orbit_cost.memory(length, kept)
         else:
             backend = self.options.backend_of("tile")
-            count = max(cost.tile_counts(self.manifold, backend, length, uses_kernels(backend, self.options.engine)))
+            count = max(cost.tile_counts(self.manifold, backend, length, engine_for(backend, self.options.engine)))
             size = count * cost.BYTES_PER_TILE
         if (memory := size / GIGABYTE) > self.limits.max_memory:
             things = "geodesics" if self._plans.get(self.manifold) else "tiles"

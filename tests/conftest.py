@@ -1,4 +1,10 @@
-from lenspec.geometry.doubles.engine import always_use_kernels
+import lenspec
+import pytest
 
-# Most tests are small jobs, which would otherwise never meet a kernel. Those of the generic code ask for it.
-always_use_kernels()
+
+@pytest.fixture(scope="session", autouse=True)
+def kernels():
+    """Most tests are small jobs with the default engine, which uses kernels only if they have been compiled."""
+    for name in "m004", "m003(-3,1)":
+        lenspec.margulis(name, engine="compiled")
+    lenspec.length_spectrum("m004", 3, method="orbit", engine="compiled")

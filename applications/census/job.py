@@ -92,7 +92,7 @@ class Job:
             "backend": backends if mixed else backends[STAGES[0]],
             "digits": int(options.digits),
             "bits": options.bits and int(options.bits),
-            "engine": options.engine,
+            "engine": options.engine_name,
             "check": options.check or None,
             "as_given": options.as_given or None,
             "structure": None if options.structure == "auto" else options.structure,

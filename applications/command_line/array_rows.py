@@ -12,7 +12,7 @@ import numpy as np
 
 from ...arithmetic.arrays import Array
 from ...arithmetic.decimals import written
-from ...geometry.doubles.engine import kernels_pay
+from ...geometry.doubles.engine import COMPILED
 from ...geometry.spectrum.fixed_point import COARSE_IN_ONE, FINE, PLACES
 from ...geometry.spectrum.geodesic_array import LENGTH, TORSION, GeodesicArray
 from ..formats import Json, geodesic_json
@@ -20,8 +20,6 @@ from .array_rows_kernel import POWERS, WORD, fill_in, filled_in
 
 MARK_PLACES = 12
 COARSE_PLACES = 17
-SECONDS_PER_ROW = 1e-4
-"""Roughly, one by one."""
 
 Column: TypeAlias = tuple[Array, Array]
 """Decimals, as their digits in integers and their numbers of places."""
@@ -67,7 +65,7 @@ def rows_text(array: GeodesicArray, words: bytes, complete_up_to: Fraction, line
     None if these geodesics have to be printed one by one.
     """
     length, torsion = _decimals(array, LENGTH), _decimals(array, TORSION)
-    if length is None or torsion is None or not kernels_pay(SECONDS_PER_ROW * len(array), fill_in):
+    if length is None or torsion is None or not COMPILED.runs(fill_in):
         return None
     # The line also holds the manifold's name, which must not be taken for a slot.
     record, numbers = geodesic_json(array[0]), list[Column]()

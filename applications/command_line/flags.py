@@ -62,13 +62,14 @@ def _options(
     max_memory: Annotated[float | None, flag(LIMITS, "GB", "By default, 4/5 of what is allowed.")] = None,
     max_tetrahedra: Annotated[int | None, flag(LIMITS, "N", "Refuse a larger triangulation.")] = None,
 ) -> Options:
+    from ...geometry.doubles.engine import Engine
     from ...operators.options import Options
 
     return Options(
         backend=plain(backend),
         digits=digits,
         bits=bits,
-        engine=plain(engine),
+        engine=Engine(plain(engine), alone=True),
         method=plain(method),
         structure=plain(structure),
         stages=_backends(stage or []),

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ...arithmetic import Backend, Interval
 from ...arithmetic.errors import BadInput, LimitReached, Undecided
+from ...geometry.doubles.engine import engine_for
 from ...geometry.foreign.filled import Filler
 from ...geometry.foreign.normal_surfaces import proves_not_hyperbolic
 from ...geometry.structure.choosing import read_manifold
@@ -19,7 +20,6 @@ from ...geometry.tiling import cost
 from ...geometry.topology.exterior import Exterior
 from ...geometry.topology.presentations import AbelianGroup
 from ...geometry.topology.slopes import Slope, normalised
-from ...operators.options import uses_kernels
 from ...pipelines import Run
 from . import bounds
 
@@ -50,7 +50,7 @@ class Cusped:
         """A run of the stages, on a description of the manifold that is fast up to this length."""
         options, check = self.run.options, self.run.limits.check
         if not (options.as_given and manifold is self.run.manifold):
-            manifold = cost.fastest(manifold, self.backend, uses_kernels(self.backend, options.engine), reach, check)
+            manifold = cost.fastest(manifold, self.backend, engine_for(self.backend, options.engine), reach, check)
         run = Run(manifold, options, watch=self.run.watch)
         run.limits, run.tallies = self.run.limits, self.run.tallies
         return run

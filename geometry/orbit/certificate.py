@@ -9,6 +9,7 @@ from typing import TypeVar
 from ...arithmetic import Arb
 from ...arithmetic.arrays import Array
 from ...arithmetic.backend import Backend
+from ..doubles.engine import COMPILED, Engine
 from ..structure.manifold import Geometry, HyperbolicManifold
 from . import search, search_kernel
 from .covering import covering
@@ -26,10 +27,10 @@ ROOT = Words.of([b""])
 class Certificate(Pairings):
     """It exists only if steps 1 and 2 of docs/orbit.md hold."""
 
-    def __init__(self, geometry: Geometry, polyhedron: Polyhedron, compiled: bool) -> None:
+    def __init__(self, geometry: Geometry, polyhedron: Polyhedron, engine: Engine) -> None:
         super().__init__(geometry, polyhedron)
         self.cover = covering(self)
-        self.gap = least_displacement(self, self.cover, compiled)
+        self.gap = least_displacement(self, self.cover, engine)
         """At most the cosh of the distance between two orbit points."""
 
     @cached_property
@@ -50,12 +51,12 @@ class CertifiedOrbit:
     def __reduce__(self) -> tuple[object, ...]:
         return CertifiedOrbit, (self.manifold, self.polyhedron)
 
-    def attempt(self, backend: Backend, compiled: bool, work: Callable[[Certificate], T]) -> T:
+    def attempt(self, backend: Backend, engine: Engine, work: Callable[[Certificate], T]) -> T:
         """As `HyperbolicManifold.attempt`."""
 
         def certified(geometry: Geometry) -> T:
             if geometry.bk not in self._certificates:
-                self._certificates[geometry.bk] = Certificate(geometry, self.polyhedron, compiled)
+                self._certificates[geometry.bk] = Certificate(geometry, self.polyhedron, engine)
             return work(self._certificates[geometry.bk])
 
         return self.manifold.attempt(backend, certified)
@@ -64,19 +65,18 @@ class CertifiedOrbit:
         """For work that needs no certificate, though it can share one's numbers."""
         return self._certificates.get(geometry.bk) or Pairings(geometry, self.polyhedron)
 
-    def descend(self, backend: Backend, compiled: bool, wanted: Range, seeds: Words, budget: int) -> Finds:
+    def descend(self, backend: Backend, engine: Engine, wanted: Range, seeds: Words, budget: int) -> Finds:
         """As `search.descend`. The kernel goes first, and the generic code visits the elements that it leaves."""
+        compiled = engine.runs(search_kernel.walk_subtrees)
         if not compiled or seeds.sizes.min() == 0:
-            return self.attempt(
-                backend, compiled, lambda c: search.descend(c, wanted, seeds, 1 if compiled else budget)
-            )
-        finds, doubtful = search_kernel.descend(self.attempt(backend, True, lambda c: c.table), wanted, seeds, budget)
+            return self.attempt(backend, engine, lambda c: search.descend(c, wanted, seeds, 1 if compiled else budget))
+        finds, doubtful = search_kernel.descend(self.attempt(backend, engine, lambda c: c.table), wanted, seeds, budget)
         parts = [finds] + [self._visit(referee(backend), wanted, word) for word in doubtful]
         found, postponed, visited = zip(*parts, strict=True)
         return Finds(Words.joined(found), Words.joined(postponed), sum(visited))
 
     def _visit(self, backend: Backend, wanted: Range, word: bytes) -> Finds:
-        return self.attempt(backend, True, lambda c: search.descend(c, wanted, Words.of([word]), 1))
+        return self.attempt(backend, COMPILED, lambda c: search.descend(c, wanted, Words.of([word]), 1))
 
 
 def referee(backend: Backend) -> Backend:

@@ -8,7 +8,7 @@ from functools import partial
 
 from ...arithmetic.backend import Backend
 from ...arithmetic.errors import InsufficientPrecision
-from ..doubles.engine import kernels_pay
+from ..doubles.engine import COMPILED, Engine
 from ..structure.manifold import HyperbolicManifold
 from ..tiling.cost import HOPELESS, rough_volume, tile_counts, tiling_seconds
 from .certificate import CertifiedOrbit
@@ -50,7 +50,7 @@ def plan(
     manifold: HyperbolicManifold,
     method: str,
     backend: Backend,
-    compiled: bool,
+    engine: Engine,
     length: float,
     check_time: Callable[[], None] = lambda: None,
 ) -> Orbit | None:
@@ -62,7 +62,7 @@ def plan(
         spare = (SECONDS_TO_MEASURE - SECONDS_PER_GEODESIC) * geodesics_up_to(length) - SECONDS_TO_START
         try:
             # At the kernel's price, whatever the engine, so that both choose the same method.
-            spare += tiling_seconds(tile_counts(manifold, backend, length, compiled), compiled=True)
+            spare += tiling_seconds(tile_counts(manifold, backend, length, engine), COMPILED)
         except InsufficientPrecision:
             return None  # The stages will say why.
         if spare < SECONDS_PER_SQUARED_TETRAHEDRON * len(manifold.triangulation) ** 2:
@@ -75,11 +75,10 @@ def plan(
             if search_seconds(manifold, choice.cosh, length) > spare:
                 return None
             orbit = CertifiedOrbit(manifold, choice.polyhedron)
-            if compiled:
-                # If the search will pay for the kernel, the completion may as well use it.
-                generic = search_seconds(manifold, choice.cosh, length) * SECONDS_PER_GENERIC_NODE / SECONDS_PER_NODE
-                kernels_pay(0.0, walk_subtrees, to_come=generic)
-            orbit.attempt(backend, compiled, partial(completion, orbit, compiled))
+            # If the search will pay for the kernel, the completion may as well use it.
+            generic = search_seconds(manifold, choice.cosh, length) * SECONDS_PER_GENERIC_NODE / SECONDS_PER_NODE
+            engine.runs(walk_subtrees, to_come=generic)
+            orbit.attempt(backend, engine, partial(completion, orbit, engine))
             return Orbit(manifold, choice.polyhedron.base, orbit, choice.cosh < NARROW)
         except (Unsuitable, InsufficientPrecision) as error:
             cause = error

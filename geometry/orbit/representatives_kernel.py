@@ -11,8 +11,8 @@ from ...arithmetic.arrays import Array, U
 from ..doubles.balls import UP, Doubles, lower, norm, upper
 from ..doubles.compiling import index, inlined, inner, kernel
 from ..doubles.products import IDENTITY, DoubleMatrix, enclosure, squared_norm, step
+from ..doubles.wide_products import sharp_matrix
 from ..space.spinors import axis, displacement, eigenvalue, inverse, product, stretch
-from ..spectrum.measuring_kernel import sharp_matrix
 from ..tiling.walls import Position
 from .faces_kernel import multiplied_out, side, side_error
 from .search_kernel import half_turn, orientation

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from ...arithmetic.backend import Number
 from ...arithmetic.errors import InsufficientPrecision
 from ...streams.events import Tally
+from ..doubles.engine import Engine
 from ..space.minkowski import inner_product
 from ..space.predicates import FURTHEST_AXIS, is_identity
 from ..space.spinors import apply, columns, displacement, inverse, level, product
@@ -34,16 +35,16 @@ def _insist_on_a_thick_q(pairings: Pairings) -> None:
         raise InsufficientPrecision("a base point is not provably in the thick part of its tetrahedron")
 
 
-def _loops_within(pairings: Pairings, radius: Number, compiled: bool) -> Iterator[Path]:
+def _loops_within(pairings: Pairings, radius: Number, engine: Engine) -> Iterator[Path]:
     """Every g for which gq is within the radius of p, and more. The tile of g holds gq, so the tiling finds it."""
     bk, base = pairings.bk, pairings.polyhedron.base
-    tiling = PointTiling(Point(pairings.geometry.manifold, base), bk, compiled, Tally())
+    tiling = PointTiling(Point(pairings.geometry.manifold, base), bk, engine, Tally())
     wider = bk.upper(radius + length_of_excess(bk, displacement(pairings.frame)))
     for tiles, _ in tiling.grow(max(wider, tiling.radius_for(0))):
         yield from paths_to_lifts(tiles, base)
 
 
-def least_displacement(pairings: Pairings, cover: Covering, compiled: bool) -> float:
+def least_displacement(pairings: Pairings, cover: Covering, engine: Engine) -> float:
     """Proves that g^-1 q is outside P for each g but the identity, and that no such g moves p by less than
     the distance whose cosh is returned."""
     bk, geometry, base = pairings.bk, pairings.geometry, pairings.polyhedron.base
@@ -54,7 +55,7 @@ def least_displacement(pairings: Pairings, cover: Covering, compiled: bool) -> f
     # The points g^-1 q are outside the neighbourhoods, so those beyond the covering radius are outside P.
     # For the others gq is within r + 2 d(p, q) of p, and d(p, q) < LEAN - 1.
     least, radius = cover.cosh, length_of_excess(bk, bk.real(cover.cosh) - 1) + 2 * (LEAN - 1)
-    for loop in _loops_within(pairings, radius, compiled):
+    for loop in _loops_within(pairings, radius, engine):
         if is_identity(bk, geometry.along(base, loop), geometry.tetrahedra[base].inradius):
             continue
         g = pairings.of_loop(loop)

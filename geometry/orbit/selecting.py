@@ -15,7 +15,7 @@ from ...arithmetic import Backend
 from ...arithmetic.arrays import Array
 from ...arithmetic.errors import BadInput
 from ...streams.events import Tally
-from ..doubles.engine import kernels_pay
+from ..doubles.engine import Engine
 from ..structure.lengths import complex_length, core_element, excess
 from ..structure.manifold import Geometry
 from ..tiling.axes import axis_of, locate
@@ -68,11 +68,11 @@ def _cores(geometry: Geometry, window: Window) -> Cores:
 class Selector:
     """With several jobs, the kernel judges a few batches in other threads while they wait for their turn."""
 
-    def __init__(self, orbit: CertifiedOrbit, backend: Backend, compiled: bool, jobs: int, tally: Tally) -> None:
+    def __init__(self, orbit: CertifiedOrbit, backend: Backend, engine: Engine, jobs: int, tally: Tally) -> None:
         self._threads = ThreadPoolExecutor(jobs) if jobs > 1 else None
         self._ahead = JOBS_AHEAD * jobs if jobs > 1 else 0
         self._waiting: deque[tuple[OrbitTiles, Callable[[], Array] | None]] = deque()
-        self.orbit, self.backend, self.compiled, self.tally = orbit, backend, compiled, tally
+        self.orbit, self.backend, self.engine, self.tally = orbit, backend, engine, tally
         self._further: tuple[bytes, ...] | None = None
         """Chosen once, since every precision has to judge by the same polyhedron."""
         self._domains: dict[Backend, Domain] = {}
@@ -81,7 +81,7 @@ class Selector:
     def _domain(self, certificate: Certificate) -> Domain:
         if (bk := certificate.bk) not in self._domains:
             if self._further is None:
-                self._further = completion(self.orbit, self.compiled, certificate)
+                self._further = completion(self.orbit, self.engine, certificate)
             self._domains[bk] = Domain(certificate, self._further)
         self.tally.bits = max(self.tally.bits, bk.bits)
         return self._domains[bk]
@@ -93,9 +93,9 @@ class Selector:
         window, verdicts = Window(batch.window.shortest, min(batch.window.longest, horizon)), None
         if not batch or window.longest <= window.shortest:
             return
-        if self.compiled and kernels_pay(SECONDS_PER_VERDICT * len(batch), screen_words):
+        if self.engine.runs(screen_words, SECONDS_PER_VERDICT * len(batch)):
             if window not in self._screens:
-                self._screens = {window: self.orbit.attempt(self.backend, True, partial(self._screen, window))}
+                self._screens = {window: self.orbit.attempt(self.backend, self.engine, partial(self._screen, window))}
             verdicts = partial(screened, self._screens[window], batch.words)
         self._waiting.append(
             (
@@ -112,7 +112,7 @@ class Selector:
             backend = referee(self.backend) if screening else self.backend
             for i in np.flatnonzero(verdicts == UNDECIDED).tolist():
                 self.tally.fallbacks += screening is not None
-                if self.orbit.attempt(backend, self.compiled, partial(self._represents, batch.words[i], batch.window)):
+                if self.orbit.attempt(backend, self.engine, partial(self._represents, batch.words[i], batch.window)):
                     verdicts[i] = KEEP_UNLESS_CORE
             for i in np.flatnonzero(verdicts == KEEP_UNLESS_CORE).tolist():
                 if not self.orbit.manifold.attempt(backend, partial(self._is_core, batch.words[i])):

@@ -11,7 +11,7 @@ from functools import lru_cache, partial
 
 from ...arithmetic.backend import Backend
 from ...streams.events import Tally
-from ..doubles.engine import kernels_pay
+from ..doubles.engine import COMPILED, GENERIC, Engine
 from ..structure.manifold import HyperbolicManifold
 from ..tiling.centres import Tile
 from ..topology.packed import Packed
@@ -81,34 +81,36 @@ def _finds(submit: Callable[[Words], Callable[[], Finds | None]], ahead: int) ->
         yield finds
 
 
-def _job(orbit: CertifiedOrbit, backend: Backend, compiled: bool, wanted: Range, seeds: Words) -> Finds:
-    return orbit.descend(backend, compiled, wanted, seeds, NODES_IN_A_JOB if compiled else NODES_IN_A_GENERIC_JOB)
+def _job(orbit: CertifiedOrbit, backend: Backend, engine: Engine, wanted: Range, seeds: Words) -> Finds:
+    budget = NODES_IN_A_JOB if engine.runs(walk_subtrees) else NODES_IN_A_GENERIC_JOB
+    return orbit.descend(backend, engine, wanted, seeds, budget)
 
 
 _unpickled = lru_cache(4)(pickle.loads)
 
 
-def _remote_job(pickled: bytes, backend: Backend, compiled: bool, wanted: Range, seeds: Words) -> Finds:
+def _remote_job(pickled: bytes, backend: Backend, engine: Engine, wanted: Range, seeds: Words) -> Finds:
     """A worker certifies the manifold and the polyhedron for itself, once."""
-    return _job(_unpickled(pickled), backend, compiled and kernels_pay(1e3, walk_subtrees), wanted, seeds)
+    return _job(_unpickled(pickled), backend, engine, wanted, seeds)
 
 
-def _kernel_pays(orbit: CertifiedOrbit, wanted: Range) -> bool:
-    return kernels_pay(SECONDS_PER_GENERIC_NODE * nodes_within(orbit.manifold, wanted.furthest), walk_subtrees)
+def _engine_for(orbit: CertifiedOrbit, wanted: Range, engine: Engine) -> Engine:
+    seconds = SECONDS_PER_GENERIC_NODE * nodes_within(orbit.manifold, wanted.furthest)
+    return COMPILED if engine.runs(walk_subtrees, seconds) else GENERIC
 
 
-def _elements_near(orbit: CertifiedOrbit, certificate: Certificate, compiled: bool) -> Words:
+def _elements_near(orbit: CertifiedOrbit, certificate: Certificate, engine: Engine) -> Words:
     """All but the identity that move p by at most twice the covering radius, and perhaps a few more."""
     bk, cosh = certificate.bk, certificate.bk.real(certificate.cover.cosh)
     wanted = Range(bk.upper((cosh * cosh * 2 - 1) * LEAN * LEAN))
-    job = partial(_job, orbit, bk, compiled and _kernel_pays(orbit, wanted), wanted)
+    job = partial(_job, orbit, bk, _engine_for(orbit, wanted, engine), wanted)
     return Words.joined([finds.wanted for finds in _finds(partial(partial, job), 0)])
 
 
-def completion(orbit: CertifiedOrbit, compiled: bool, certificate: Certificate) -> tuple[bytes, ...]:
+def completion(orbit: CertifiedOrbit, engine: Engine, certificate: Certificate) -> tuple[bytes, ...]:
     """The orbit's further faces."""
     if (rigorous := certificate.bk.rigorous) not in orbit.further_faces:
-        orbit.further_faces[rigorous] = further_faces(certificate, _elements_near(orbit, certificate, compiled))
+        orbit.further_faces[rigorous] = further_faces(certificate, _elements_near(orbit, certificate, engine))
     return orbit.further_faces[rigorous]
 
 
@@ -119,12 +121,12 @@ class OrbitTiling:
         self,
         orbit: CertifiedOrbit,
         backend: Backend,
-        compiled: bool,
+        engine: Engine,
         jobs: int,
         executor: Executor | None,
         tally: Tally,
     ) -> None:
-        self.orbit, self.backend, self.compiled, self.tally = orbit, backend, compiled, tally
+        self.orbit, self.backend, self.engine, self.tally = orbit, backend, engine, tally
         self.jobs, self.executor, self.serial, self.token = jobs, executor, 0, object()
 
     def _range(self, window: Window, certificate: Certificate) -> Range:
@@ -133,12 +135,12 @@ class OrbitTiling:
 
     def search(self, window: Window) -> Iterator[OrbitTiles]:
         orbit, backend = self.orbit, self.backend
-        wanted = orbit.attempt(backend, self.compiled, partial(self._range, window))
-        compiled = self.compiled and _kernel_pays(orbit, wanted)
+        wanted = orbit.attempt(backend, self.engine, partial(self._range, window))
+        engine = _engine_for(orbit, wanted, self.engine)
         # Only the kernel releases the GIL, so threads would gain the generic code nothing.
-        threads = ThreadPoolExecutor(self.jobs) if compiled and self.jobs > 1 and not self.executor else None
+        threads = ThreadPoolExecutor(self.jobs) if engine.has_kernels and self.jobs > 1 and not self.executor else None
         job = partial(_remote_job, pickle.dumps(orbit)) if self.executor else partial(_job, orbit)
-        jobs = Jobs(self.executor or threads, partial(job, backend, compiled, wanted), retried=bool(self.executor))
+        jobs = Jobs(self.executor or threads, partial(job, backend, engine, wanted), retried=bool(self.executor))
         try:
             for finds in _finds(jobs.submit, JOBS_AHEAD * self.jobs if jobs.workers else 0):
                 self.serial += 1

@@ -13,7 +13,7 @@ from ...arithmetic.backend import Backend
 from ...arithmetic.errors import InsufficientPrecision
 from ...streams.events import Tally
 from ..doubles.balls import DOWN
-from ..doubles.engine import kernels_pay
+from ..doubles.engine import Engine
 from ..doubles.hyperbolic import cosh_below
 from ..space.predicates import is_far_fetched, is_identity, misses_spine
 from ..space.spinors import Matrix, stretch
@@ -37,8 +37,8 @@ class Reached:
     of radius r, and whose length has cosh(length) <= cosh(R) / cosh(r).
     """
 
-    def __init__(self, manifold: HyperbolicManifold, backend: Backend, compiled: bool, tally: Tally) -> None:
-        self.manifold, self.backend, self.compiled, self.tally = manifold, backend, compiled, tally
+    def __init__(self, manifold: HyperbolicManifold, backend: Backend, engine: Engine, tally: Tally) -> None:
+        self.manifold, self.backend, self.engine, self.tally = manifold, backend, engine, tally
         self.length = 0.0
         self._excesses: dict[int, float] = {}
         """At most cosh(R) / cosh(r) - 1, for each base point that has covered a radius."""
@@ -50,7 +50,7 @@ class Reached:
             return
         # No cached_property: its lock would be taken before the backend's, which another thread's caller may hold.
         if not self._spine_coshes:
-            radii = self.manifold.attempt(self.backend, partial(radii_of, compiled=self.compiled), self.tally)
+            radii = self.manifold.attempt(self.backend, partial(radii_of, engine=self.engine), self.tally)
             self._spine_coshes = [tetrahedron.spine_cosh for tetrahedron in radii]
         excess = (cosh_below(radius) / self._spine_coshes[base] * DOWN - 1) * DOWN
         self._excesses[base] = max(excess, self._excesses.get(base, 0.0))
@@ -78,10 +78,10 @@ def _is_useless(geometry: Geometry, base: int, m: Matrix, most: float = math.inf
 
 
 def candidates(
-    manifold: HyperbolicManifold, batches: Sequence[Batch], most: float, backend: Backend, compiled: bool, tally: Tally
+    manifold: HyperbolicManifold, batches: Sequence[Batch], most: float, backend: Backend, engine: Engine, tally: Tally
 ) -> Iterator[Sequence[Element]]:
     """Those whose cosh(length) - 1 may be at most `most`, in one batch or, where that takes long, in several."""
-    if compiled and kernels_pay(SECONDS_PER_TILE * sum(len(tiles) for _, tiles in batches), keep_useful):
+    if engine.runs(keep_useful, SECONDS_PER_TILE * sum(len(tiles) for _, tiles in batches)):
         yield manifold.attempt(backend, partial(useful_elements, batches, most), tally)
         return
     loops = [Element.of(base, path) for base, tiles in batches for path in paths_to_lifts(tiles, base)]
@@ -106,10 +106,10 @@ def _excess_bounds(element: Element, geometry: Geometry) -> tuple[float, float]:
 
 
 def excess_bounds(
-    manifold: HyperbolicManifold, loops: ElementArray, backend: Backend, compiled: bool, tally: Tally
+    manifold: HyperbolicManifold, loops: ElementArray, backend: Backend, engine: Engine, tally: Tally
 ) -> tuple[Array, Array]:
     """Bounds within a factor of 2 for each cosh(length) - 1; both infinite if the element can be dropped."""
-    if compiled and kernels_pay(SECONDS_PER_ELEMENT * len(loops), bound_excesses):
+    if engine.runs(bound_excesses, SECONDS_PER_ELEMENT * len(loops)):
         low, high = measure(manifold.attempt(backend, tables_of, tally), loops)
         undecided = np.flatnonzero(~(high < 2 * low) & (low != np.inf)).tolist()
         tally.fallbacks += len(undecided)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...arithmetic import Interval
 from ...arithmetic.arrays import Array
-from ..doubles.engine import kernels_pay
+from ..doubles.engine import COMPILED
 from ..orbit.words import Alphabet, Words
 from ..topology.words import spell
 from .fixed_point import FINE, UNIT_IN_ONE
@@ -19,7 +19,6 @@ from .geodesic import Geodesic
 from .spelling_kernel import spell_out, spelled
 
 LENGTH, TORSION = range(2)
-SECONDS_PER_WORD = 3e-5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -80,7 +79,7 @@ class GeodesicArray(Sequence[Geodesic]):
 
     def spelled(self) -> bytes:
         """The words, with a space between each two."""
-        if kernels_pay(SECONDS_PER_WORD * len(self), spell_out):
+        if COMPILED.runs(spell_out):
             return spelled(self.alphabet, self.words)
         triangulation = self.alphabet.triangulation
         return " ".join(spell(triangulation, self.alphabet.shortened(word)) for word in self.words).encode()

@@ -14,7 +14,7 @@ from ...arithmetic.arrays import Array
 from ...arithmetic.errors import InsufficientPrecision
 from ...arithmetic.interval import round_down
 from ...streams.events import Tally
-from ..doubles.engine import kernels_pay
+from ..doubles.engine import Engine
 from ..orbit.certificate import CertifiedOrbit
 from ..orbit.cost import geodesics_up_to
 from ..orbit.search import Window
@@ -35,12 +35,12 @@ SECONDS_PER_LENGTH = 1.5e-4
 """Roughly, in the generic code."""
 
 
-def arrays_pay(backend: Backend, digits: int, window: Window) -> bool:
+def arrays_pay(backend: Backend, digits: int, window: Window, engine: Engine) -> bool:
     """Whether the arrays can hold these lengths to so many digits, and the kernel is worth loading."""
     precise = backend.bits >= 128 or not backend.rigorous
     seconds = SECONDS_PER_LENGTH * geodesics_up_to(window.longest)
     possible = precise and digits <= MOST_DIGITS and window.shortest >= SHORTEST
-    return possible and kernels_pay(seconds, measuring_kernel.measure_words)
+    return possible and engine.runs(measuring_kernel.measure_words, seconds)
 
 
 def longest_core(manifold: HyperbolicManifold, backend: Backend) -> float:

@@ -12,7 +12,7 @@ import numpy as np
 from ...arithmetic.arrays import Array
 from ...arithmetic.backend import Backend
 from ...streams.events import Tally
-from ..doubles.engine import in_use, kernels_pay
+from ..doubles.engine import Engine
 from ..structure.lengths import excess, length_of_excess
 from ..structure.manifold import Geometry, HyperbolicManifold
 from ..structure.tables import tables_of
@@ -51,8 +51,8 @@ class RepeatFilter:
     """A power has at least 4 times the excess of its root, and the bounds are good to a factor of less than 3.
     So in the order of the lower bounds a primitive element comes before its powers."""
 
-    def __init__(self, manifold: HyperbolicManifold, backend: Backend, compiled: bool, tally: Tally) -> None:
-        self.manifold, self.backend, self.compiled, self.tally = manifold, backend, compiled, tally
+    def __init__(self, manifold: HyperbolicManifold, backend: Backend, engine: Engine, tally: Tally) -> None:
+        self.manifold, self.backend, self.engine, self.tally = manifold, backend, engine, tally
         self._arrived: list[ElementArray] = []
         self._backlog = 0
         self._waiting: list[_Measured] = []
@@ -70,14 +70,14 @@ class RepeatFilter:
         if elements:
             self._arrived.append(ElementArray.of(elements))
             self._backlog += len(elements)
-            fast = self.compiled and in_use(bound_excesses)
+            fast = self.engine.runs(bound_excesses)
             if self._backlog > (LARGEST_BACKLOG if fast else ELEMENTS_BETWEEN_PAUSES):
                 self._measure()
 
     def _measure(self) -> None:
         if self._arrived:
             loops, self._arrived, self._backlog = ElementArray.joined(self._arrived), [], 0
-            low, high = excess_bounds(self.manifold, loops, self.backend, self.compiled, self.tally)
+            low, high = excess_bounds(self.manifold, loops, self.backend, self.engine, self.tally)
             # What is shorter than an earlier watermark is a conjugate or a power of something found then.
             useful = (high >= self._settled) & (low < np.inf)
             self._waiting.append(_Measured(loops, _rounded_down(low), high).select(useful))
@@ -136,7 +136,7 @@ class RepeatFilter:
     def _sift(self, batch: _Measured) -> Generator[tuple[list[Element], float], None, list[Element]]:
         """Returns the new geodesics. It pauses with an empty batch where that takes long."""
         rivals = self._rivals(batch.low[0], batch.high.max())
-        compiled = self.compiled and kernels_pay(SECONDS_PER_VERDICT * len(batch.low), classify)
+        compiled = self.engine.runs(classify, SECONDS_PER_VERDICT * len(batch.low))
         if compiled:
             verdicts = sift(self.manifold.attempt(self.backend, tables_of), ElementArray.of(rivals), batch.loops)
         else:

@@ -15,7 +15,7 @@ from ...arithmetic.backend import Number
 from ..doubles.balls import UP, Ball, Doubles, norm
 from ..doubles.compiling import inner, kernel
 from ..doubles.discs import ball, discs, four_balls, put
-from ..doubles.engine import in_use
+from ..doubles.engine import Engine
 from ..space.predicates import wall
 from ..space.spinors import square
 from .ideal.structure import IdealStructure
@@ -189,9 +189,9 @@ def tables_of(geometry: Geometry, radius: float = 0.0) -> Tables:
     return _tabulated(geometry, radius).tables
 
 
-def radii_of(geometry: Geometry, compiled: bool) -> Sequence[Radii | Tetrahedron]:
+def radii_of(geometry: Geometry, engine: Engine) -> Sequence[Radii | Tetrahedron]:
     """Of each tetrahedron. Once the kernel is loaded, its bounds spare the backend from building the tetrahedra."""
-    if compiled and _suits_doubles(geometry) and in_use(lay_out):
+    if _suits_doubles(geometry) and engine.runs(lay_out):
         return _tabulated(geometry, 0.0).radii
     return geometry.tetrahedra
 

@@ -11,6 +11,7 @@ from functools import lru_cache
 from ...arithmetic import Backend, Floating
 from ...arithmetic.errors import InsufficientPrecision, LenspecError
 from .. import retriangulating
+from ..doubles.engine import Engine
 from ..structure.manifold import Geometry, HyperbolicManifold
 from ..structure.tables import radii_of
 from ..topology.triangulation import Triangulation
@@ -58,9 +59,9 @@ def rough_volume(manifold: HyperbolicManifold) -> float:
     return _total_volume(manifold.triangulation.ideal.approximate_shapes)
 
 
-def _tile_counts(geometry: Geometry, length: float, compiled: bool) -> list[float]:
+def _tile_counts(geometry: Geometry, length: float, engine: Engine) -> list[float]:
     """For each base point: the tetrahedra per volume, times the volume of its ball with a collar."""
-    radii = radii_of(geometry, compiled)
+    radii = radii_of(geometry, engine)
     density = len(radii) / rough_volume(geometry.manifold)
     # The tiles that meet a ball fill so many times its volume, by a fit to census manifolds.
     collar = 2.5 + 3 * sum(math.log(t.truncated_cosh) for t in radii) / len(radii)
@@ -70,24 +71,24 @@ def _tile_counts(geometry: Geometry, length: float, compiled: bool) -> list[floa
     return [density * 2 * math.pi * collar * growth * t.spine_cosh**2 + crowd for t in radii]
 
 
-def tile_counts(manifold: HyperbolicManifold, backend: Backend, length: float, compiled: bool) -> list[float]:
+def tile_counts(manifold: HyperbolicManifold, backend: Backend, length: float, engine: Engine) -> list[float]:
     """About so many tiles each base point needs, to reach this length."""
-    return manifold.attempt(backend, lambda geometry: _tile_counts(geometry, length, compiled), None, compiled)
+    return manifold.attempt(backend, lambda geometry: _tile_counts(geometry, length, engine), None, engine)
 
 
-def tiling_seconds(counts: Sequence[float], compiled: bool) -> float:
-    per_tile = SECONDS_PER_TILE if compiled else SECONDS_PER_GENERIC_TILE
+def tiling_seconds(counts: Sequence[float], engine: Engine) -> float:
+    per_tile = SECONDS_PER_TILE if engine.has_kernels else SECONDS_PER_GENERIC_TILE
     return per_tile * sum(counts) + SECONDS_PER_TETRAHEDRON * len(counts)
 
 
-def estimated_seconds(manifold: HyperbolicManifold, backend: Backend, length: float, compiled: bool) -> float:
-    return tiling_seconds(tile_counts(manifold, backend, length, compiled), compiled)
+def estimated_seconds(manifold: HyperbolicManifold, backend: Backend, length: float, engine: Engine) -> float:
+    return tiling_seconds(tile_counts(manifold, backend, length, engine), engine)
 
 
 def fastest(
     manifold: HyperbolicManifold,
     backend: Backend,
-    compiled: bool,
+    engine: Engine,
     length: float,
     check_time: Callable[[], None],
     seconds_left: float = math.inf,
@@ -96,7 +97,7 @@ def fastest(
     if length > HOPELESS:
         return manifold
     try:
-        given = estimated_seconds(manifold, backend, length, compiled)
+        given = estimated_seconds(manifold, backend, length, engine)
     except InsufficientPrecision:
         return manifold  # The stages will say why.
     if given - SECONDS_PER_TETRAHEDRON * len(manifold.triangulation) < WORTH_A_SEARCH:
@@ -106,7 +107,7 @@ def fastest(
         if triangulation is manifold.triangulation:
             return given
         try:
-            return estimated_seconds(HyperbolicManifold(triangulation), FLOATING, length, compiled)
+            return estimated_seconds(HyperbolicManifold(triangulation), FLOATING, length, engine)
         except LenspecError:
             return math.inf
 

@@ -14,7 +14,7 @@ from functools import partial
 
 from ...arithmetic.backend import Backend
 from ...streams.events import Tally
-from ..doubles.engine import in_use, kernels_pay
+from ..doubles.engine import GENERIC, Engine
 from ..doubles.hyperbolic import cosh_and_sinh_above
 from ..space.spinors import Matrix, apply, dot, level, product
 from ..structure.manifold import Geometry
@@ -85,22 +85,22 @@ class _Search:
 class PointTiling:
     """The compiled search takes over once it pays, for as long as doubles can tell the tiles apart."""
 
-    def __init__(self, point: Point, backend: Backend, compiled: bool, tally: Tally) -> None:
-        self.point, self.backend, self.compiled, self.tally = point, backend, compiled, tally
+    def __init__(self, point: Point, backend: Backend, engine: Engine, tally: Tally) -> None:
+        self.point, self.backend, self.engine, self.tally = point, backend, engine, tally
         self.tiler: Tiler | None = None
         self.delivered: set[Cell] = set()
-        point.manifold.attempt(backend, self._prepare, tally, compiled)
+        point.manifold.attempt(backend, self._prepare, tally, engine)
 
     def _prepare(self, geometry: Geometry) -> None:
-        radii = radii_of(geometry, self.compiled)[self.point.base]
+        radii = radii_of(geometry, self.engine)[self.point.base]
         self.spine_cosh, self.side = radii.spine_cosh, CELL * radii.inradius
 
     def _kernel_pays(self, radius: float) -> bool:
         manifold = self.point.manifold
         length = math.acosh(max(1.0, math.cosh(radius) / self.spine_cosh))
-        whole_round = estimated_seconds(manifold, self.backend, length, compiled=False)
+        whole_round = estimated_seconds(manifold, self.backend, length, GENERIC)
         share = whole_round / len(manifold.triangulation)
-        return kernels_pay(share, expand, to_come=whole_round - share)
+        return self.engine.runs(expand, share, to_come=whole_round - share)
 
     def radius_for(self, length: float) -> float:
         """A radius that reaches the geodesics up to this length, and holds the spine, where the search starts."""
@@ -108,7 +108,7 @@ class PointTiling:
 
     def grow(self, radius: float) -> Generator[tuple[Sequence[Tile], bool], None, None]:
         """Batches of the tiles that the ball adds, each with whether it is the last."""
-        if self.compiled and self.tiler is None and (in_use(expand) or self._kernel_pays(radius)):
+        if self.engine.has_kernels and self.tiler is None and (self.engine.runs(expand) or self._kernel_pays(radius)):
             self.tiler = Tiler(self.point.base, self.side, self.delivered)
         if self.tiler is not None:
             ball = self.point.manifold.attempt(self.backend, partial(_target, radius), self.tally)
@@ -117,7 +117,7 @@ class PointTiling:
                 return
             self.tally.fallbacks += 1
             self.delivered |= self.tiler.table.cells()
-            self.compiled, self.tiler = False, None
+            self.engine, self.tiler = GENERIC, None
         yield from self._grow_generically(radius)
 
     def _grow_generically(self, radius: float) -> Iterator[tuple[Sequence[Tile], bool]]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from ....arithmetic.backend import Backend
-from ...doubles.engine import kernels_pay
+from ...doubles.engine import Engine
 from ...space.spinors import Beacons, Matrix, carrying
 from ...topology.torus import Torus, Triangle
 from ...topology.triangulation import Triangulation
@@ -23,7 +23,7 @@ SECONDS_TO_CHOOSE = 8e-5
 
 
 class IdealStructure:
-    """If it is `compiled`, a kernel may make the free choices. That proves nothing, so either engine can go on."""
+    """The engine may let a kernel make the free choices. That proves nothing, so either engine can go on."""
 
     def __init__(
         self,
@@ -32,15 +32,14 @@ class IdealStructure:
         tori: Sequence[Torus],
         equations: Sequence[Equation],
         chosen: Choices | None,
-        compiled: bool,
+        engine: Engine,
     ) -> None:
         self.bk, self.triangulation, self.tori = bk, triangulation, tori
         self.shapes = [Shape(z) for z in certified_shapes(bk, equations, triangulation.approximate_shapes)]
         self.suits_doubles = bk.rigorous and not any(triangulation.fillings)
         self._vertices: dict[int, Beacons] = {}
-        if not chosen and compiled and self.suits_doubles:
-            pays = kernels_pay(SECONDS_TO_CHOOSE * len(self.shapes), bound_sizes)
-            chosen = chosen_in_doubles(self.horotriangles, len(tori)) if pays else None
+        if not chosen and self.suits_doubles and engine.runs(bound_sizes, SECONDS_TO_CHOOSE * len(self.shapes)):
+            chosen = chosen_in_doubles(self.horotriangles, len(tori))
         self.sizes, self.origins = chosen or self._chosen()
 
     def _chosen(self) -> Choices:

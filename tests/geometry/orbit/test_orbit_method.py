@@ -17,6 +17,8 @@ from command_line import lenspec as command
 from lenspec import operators as op
 from lenspec.arithmetic import Arb, Floating
 from lenspec.geometry.doubles import products
+from lenspec.geometry.doubles.engine import COMPILED
+from lenspec.geometry.doubles.wide_products import sharp_matrix
 from lenspec.geometry.orbit import certificate, choosing, cost, selecting, tiling
 from lenspec.geometry.orbit.certificate import CertifiedOrbit
 from lenspec.geometry.orbit.planning import plan
@@ -43,7 +45,7 @@ def by_tetrahedra(name, length):
 
 
 def orbit_of(name):
-    return plan(lenspec.load(name), "orbit", Arb(), True, 3.0)
+    return plan(lenspec.load(name), "orbit", Arb(), COMPILED, 3.0)
 
 
 def spectrum_about(manifold, polyhedron, length, *between, backend="arb"):
@@ -54,7 +56,7 @@ def spectrum_about(manifold, polyhedron, length, *between, backend="arb"):
 
 
 def test_completing_a_wide_polyhedron_takes_little_memory():
-    orbit = plan(lenspec.load("s079"), "orbit", Arb(), True, 1.0).certified
+    orbit = plan(lenspec.load("s079"), "orbit", Arb(), COMPILED, 1.0).certified
 
     def peak(proof):
         near = tiling._elements_near(orbit, proof, True)
@@ -66,7 +68,7 @@ def test_completing_a_wide_polyhedron_takes_little_memory():
         finally:
             tracemalloc.stop()
 
-    assert orbit.attempt(Arb(), True, peak) < 1
+    assert orbit.attempt(Arb(), COMPILED, peak) < 1
 
 
 @pytest.mark.parametrize("name", ["m003", "m004", "m129", "s776", WEEKS, "m004(1,8)", "m129(5,4)(0,0)", "m160(3,1)"])
@@ -101,7 +103,7 @@ def test_deep_sums(name, length, count, lengths, cosines):
 
 
 def test_arb_does_not_rely_on_the_faces_that_an_unverified_backend_added():
-    orbit = plan(lenspec.load(WEEKS), "orbit", Floating(), True, 3.0)
+    orbit = plan(lenspec.load(WEEKS), "orbit", Floating(), COMPILED, 3.0)
     orbit.certified.further_faces[False] = (b"\xff",)
     stages = op.tile(max_len=3), op.pre_length(), op.inject_core_curves(), op.filter_and_sort(), op.up_to(3)
     found = iterate(reactivex.of(orbit).pipe(*stages, op.each_geodesic()))
@@ -110,16 +112,16 @@ def test_arb_does_not_rely_on_the_faces_that_an_unverified_backend_added():
 
 def test_a_sharp_matrix_holds_the_truth():
     orbit, chance = orbit_of("m004").certified, random.Random(0)
-    table = orbit.attempt(Arb(), True, lambda c: c.wide)
+    table = orbit.attempt(Arb(), COMPILED, lambda c: c.wide)
     for _ in range(30):
         word = bytes(chance.choices(range(len(table)), k=12))
-        balls = measuring_kernel.sharp_matrix(table, word)
+        balls = sharp_matrix(table, word)
 
         def check(certificate, word=word, balls=balls):
             for ball, truth in zip(balls, certificate.of_word(word), strict=True):
                 assert abs(truth - ball.mid) < ball.rad < 1e-15 * max(abs(other.mid) for other in balls)
 
-        orbit.attempt(Arb(512), True, check)
+        orbit.attempt(Arb(512), COMPILED, check)
 
 
 def test_doubles_decide_nearly_every_axis_that_goes_deep_into_a_cusp():

@@ -8,6 +8,7 @@ import lenspec
 import pytest
 from lenspec import operators
 from lenspec.arithmetic import Arb, Floating
+from lenspec.geometry.doubles.engine import COMPILED, GENERIC
 from lenspec.geometry.tiling import cell_table, frontier, tiler
 from lenspec.geometry.tiling.cells import cell_of
 from lenspec.geometry.tiling.centres import Point
@@ -44,8 +45,8 @@ def test_tiles_whose_matrices_were_forgotten_come_out_the_same(monkeypatch, long
     assert calls
 
 
-def tiling(name, compiled=True):
-    return PointTiling(Point(lenspec.load(name), 0), Arb(), compiled, Tally())
+def tiling(name, engine=COMPILED):
+    return PointTiling(Point(lenspec.load(name), 0), Arb(), engine, Tally())
 
 
 def count(tiling, radius):
@@ -62,7 +63,7 @@ def test_a_round_goes_on_after_a_slice_of_the_deferred_tiles_that_adds_nothing(m
 
 @pytest.mark.parametrize("name", ["m004", "m003(-3,1)"])
 def test_the_generic_search_takes_over_in_mid_round_and_neither_loses_nor_repeats(monkeypatch, name):
-    expand, generic, mixed = tiler.expand, tiling(name, compiled=False), tiling(name)
+    expand, generic, mixed = tiler.expand, tiling(name, GENERIC), tiling(name)
     monkeypatch.setattr(tiler, "FIRST_BUDGET", 64)
     monkeypatch.setattr(tiler, "expand", lambda *arguments: (*expand(*arguments)[:-1], False))
     assert count(mixed, 2.0) == count(generic, 2.0)
