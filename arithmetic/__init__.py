@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from .arb import Arb
 from .backend import Backend
+from .complex_interval import ComplexInterval
 from .decimals import bound_text
 from .errors import BadInput
 from .floating import Floating
@@ -14,7 +15,7 @@ from .interval import Interval
 from .mpmath import Mpmath
 from .unverified import Unverified
 
-__all__ = ["Arb", "Backend", "Floating", "Interval", "Mpmath", "Unverified", "bound_text"]
+__all__ = ["Arb", "Backend", "ComplexInterval", "Floating", "Interval", "Mpmath", "Unverified", "bound_text"]
 
 FEWEST_BITS = 2
 

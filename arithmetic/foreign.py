@@ -1,4 +1,4 @@
-"""Other libraries' real numbers, as exact rationals that enclose them. Nothing here loads Sage unless it is in use."""
+"""Other libraries' numbers, as exact rationals that enclose them. Nothing here loads Sage unless it is in use."""
 
 from __future__ import annotations
 
@@ -30,6 +30,8 @@ def ends(x: Any) -> Ends:
             return _of_sage(x)
         if hasattr(x, "mid") and hasattr(x, "rad") and hasattr(x, "man_exp"):
             return of_ball(x)
+        if hasattr(x, "_mpi_"):
+            return _of_mpmath(x._mpi_[0]), _of_mpmath(x._mpi_[1])
         if (point := _point(x)) is not None:
             return point, point
         if hasattr(x, "__len__") or not hasattr(x, "__float__") or complex(x).imag:
@@ -39,6 +41,13 @@ def ends(x: Any) -> Ends:
         return Fraction(math.nextafter(near, -math.inf)), Fraction(math.nextafter(near, math.inf))
     except ArithmeticError:
         raise ValueError(f"{x!r} is not a finite number") from None
+
+
+def parts(z: Any) -> tuple[Any, Any]:
+    """The real and the imaginary part, which are methods in Sage and SnapPy."""
+    if not hasattr(z, "imag"):
+        return z, 0
+    return (z.real(), z.imag()) if callable(z.imag) else (z.real, z.imag)
 
 
 def parsed(text: str) -> Fraction:
@@ -56,10 +65,15 @@ def _point(x: Any) -> Fraction | None:
         return Fraction(int(x))
     if hasattr(x, "as_integer_ratio"):
         return Fraction(*map(int, x.as_integer_ratio()))
-    if hasattr(x, "_mpf_") and math.isfinite(x):
-        negative, mantissa, exponent, _ = x._mpf_
-        return _dyadic(int(-mantissa if negative else mantissa), int(exponent))
-    return None
+    return _of_mpmath(x._mpf_) if hasattr(x, "_mpf_") else None
+
+
+def _of_mpmath(raw: tuple[int, int, int, int]) -> Fraction:
+    negative, mantissa, exponent, _ = raw
+    # The infinities and nan have an exponent and no mantissa.
+    if (exponent and not mantissa) or exponent > WILDEST_EXPONENT:
+        raise OverflowError
+    return _dyadic(int(-mantissa if negative else mantissa), int(exponent))
 
 
 def _dyadic(mantissa: int, exponent: int) -> Fraction:

@@ -144,14 +144,37 @@ class Interval:
     def overlaps(self, other: Interval) -> bool:
         return self.lower <= other.upper and other.lower <= self.upper
 
-    def to_arb(self) -> arb:
-        """A python-flint ball that holds both ends, whatever FLINT's precision is set to."""
-        from flint import arb
-
+    def _binary_ends(self) -> tuple[int, int, int]:
+        """Integers a, b and e such that the interval lies between a 2^e and b 2^e."""
         # The unit is far below the width, and divides an exact double.
         bits = max(self.lower.denominator.bit_length(), self.upper.denominator.bit_length()) + 4 * self.digits + 64
-        lower, upper = math.floor(self.lower * 2**bits), math.ceil(self.upper * 2**bits)
-        return arb((lower + upper, -bits - 1), (upper - lower, -bits - 1))
+        return math.floor(self.lower * 2**bits), math.ceil(self.upper * 2**bits), -bits
+
+    def to_arb(self) -> arb:
+        """A python-flint ball that holds both ends, whatever FLINT's precision is set to.
+
+        FLINT rounds each result to its own precision, which is 15 digits at first. To keep more, set
+        `flint.ctx.dps` before computing with the ball or printing it.
+        """
+        from flint import arb
+
+        lower, upper, exponent = self._binary_ends()
+        return arb((lower + upper, exponent - 1), (upper - lower, exponent - 1))
+
+    # With mpmath's hook for mpf(x), its comparisons too would take the midpoint for the interval. So there is none.
+
+    def to_mpmath(self, *, interval: bool = False) -> Any:
+        """The midpoint as an `mpmath.mpf`, or with `interval` an `mpmath.iv.mpf` that holds both ends.
+
+        Either has all the digits. To keep them in a computation, set `mpmath.mp.dps` or `mpmath.iv.dps` first.
+        """
+        import mpmath
+
+        lower, upper, exponent = self._binary_ends()
+        exactly = mpmath.libmp.from_man_exp
+        if interval:
+            return mpmath.iv.make_mpf((exactly(lower, exponent), exactly(upper, exponent)))
+        return mpmath.mp.make_mpf(exactly(lower + upper, exponent - 1))
 
     # Sage looks for these in RIF(x), RBF(x), RR(x), CIF(x) and CBF(x), and would otherwise go through a double.
 

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import Any, TypeAlias
 
-from ..arithmetic import Backend, resolve
+from ..arithmetic import Backend, ComplexInterval, resolve
 from ..geometry.spectrum.geodesic import Geodesic
-from ..geometry.structure.group import ComplexInterval, Holonomy
+from ..geometry.structure.group import Holonomy
 from ..geometry.structure.manifold import HyperbolicManifold
 from ..geometry.topology.homology import Homology
 from ..streams import Worker

@@ -12,7 +12,7 @@ from lenspec.operators.options import Keywords
 
 ROOT = Path(__file__).parent.parent
 FUNCTIONS = {path: value for path, value in promises.public() if inspect.isfunction(value)}
-WITH_EXAMPLES = FUNCTIONS | {"Interval": lenspec.arithmetic.Interval}
+WITH_EXAMPLES = FUNCTIONS | {name: getattr(lenspec.arithmetic, name) for name in ("Interval", "ComplexInterval")}
 
 
 def arguments(function):

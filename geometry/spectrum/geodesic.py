@@ -2,11 +2,22 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ...arithmetic.interval import Interval
+from ...arithmetic import Arb, ComplexInterval, Interval
 from ..topology.words import Element
+
+
+def trace_of(length: Interval, torsion: Interval) -> ComplexInterval:
+    """2 cosh((length + i torsion) / 2), for all members of the two intervals."""
+    digits, certified = min(length.digits, torsion.digits), length.certified and torsion.certified
+    # The trace of a very short geodesic differs from 2 cos(torsion / 2) only in digits as small as its length.
+    bk = Arb(4 * digits + 128 + length.upper.denominator.bit_length())
+    with bk.working():
+        trace: Any = (ComplexInterval(length, torsion).to_acb() / 2).cosh() * 2
+        real, imag = (replace(bk.interval(part, digits), certified=certified) for part in (trace.real, trace.imag))
+    return ComplexInterval(real, imag)
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,6 +34,14 @@ class Geodesic:
     """The exact group element, from which any backend can compute the rest again."""
     straddles_cutoff: bool = False
     """The length's interval contains the cutoff, so the geodesic may be a little longer than that."""
+
+    @property
+    def trace(self) -> ComplexInterval:
+        """The trace of its matrices, which PSL(2,C) defines only up to sign. This is 2 cosh(complex length / 2).
+
+        So the real part is positive, and at the torsion pi, where that is 0, the imaginary part is.
+        """
+        return trace_of(self.length, self.torsion)
 
     def __complex__(self) -> complex:
         return complex(float(self.length), float(self.torsion))

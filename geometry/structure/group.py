@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import re
-from typing import Any, NamedTuple
 
-from ...arithmetic import Interval
+from ...arithmetic import ComplexInterval
 from ..space.spinors import Matrix, balanced_product, inverse, product
 from ..topology.fundamental_group import generator_loops
 from ..topology.words import Element, spanning_tree
@@ -15,21 +14,6 @@ from .manifold import Geometry
 
 LETTER = re.compile(r"[xX]\d+|[a-zA-Z]")
 FACTOR = re.compile(r"\((\w+)\)\^(\d+)|(\w+)")
-
-
-class ComplexInterval(NamedTuple):
-    real: Interval
-    imag: Interval
-
-    def __complex__(self) -> complex:
-        return complex(float(self.real), float(self.imag))
-
-    def _complex_mpfi_(self, field: Any) -> Any:
-        """For Sage's CIF(z) and CBF(z)."""
-        return field(*(part._real_mpfi_(field) for part in self))
-
-    def _acb_(self, field: Any) -> Any:
-        return self._complex_mpfi_(field)
 
 
 def _number(letter: str) -> int:
