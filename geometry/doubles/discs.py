@@ -11,7 +11,7 @@ import numpy as np
 from ...arithmetic import Arb, Backend
 from ...arithmetic.arrays import Array
 from ...arithmetic.backend import Number
-from .balls import Ball
+from .balls import TINY, Ball
 from .marks import inner
 
 FEW = 50
@@ -30,6 +30,12 @@ def discs(bk: Backend, numbers: Sequence[Number]) -> Array:
         ulps = np.spacing(abs(centres.view(np.float64)))
         found[:, 1] = (radii + ulps[::2] + ulps[1::2]) * (1 + 2.0**-48) + 2.0**-1000
     return found
+
+
+def moduli(z: Array) -> Array:
+    """Upper bounds, up to three roundings. NumPy's complex `abs` is no operation of IEEE 754, and has no bound."""
+    bounds: Array = np.sqrt(z.real * z.real + z.imag * z.imag) + TINY
+    return bounds
 
 
 @inner

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import math
+from functools import lru_cache
+
 from ...arithmetic.arrays import U
 from .balls import DOWN, TINY, UP
 
@@ -9,6 +12,7 @@ GREATEST_RADIUS = 200.0
 """Up to here a sum has fewer than 2,000 roundings, which `UP` and `DOWN` pay for."""
 
 
+@lru_cache(256)  # Each stage asks about the same radius.
 def _series(x: float) -> tuple[float, float]:
     """Beyond the index 2x each term is less than half of the one before, so the rest is less than the last one."""
     cosh, sinh, term, n = 1.0, x, x, 1
@@ -32,3 +36,12 @@ def cosh_and_sinh_above(radius: float) -> tuple[float, float]:
         return float("inf"), float("inf")
     cosh, sinh = _series(radius)
     return cosh * UP, sinh * UP + TINY
+
+
+def raised_to_reach(radius: float, cosh: float) -> float:
+    """This positive radius if its cosh is proven to be at least the given one, and otherwise a greater one that is."""
+    while cosh_below(radius) < cosh:
+        if radius > GREATEST_RADIUS:
+            return math.inf
+        radius *= 1.01
+    return radius

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ...arithmetic.arrays import U
 from ...arithmetic.backend import Backend, Number
 from ...arithmetic.errors import InsufficientPrecision
+from ..doubles.balls import norm
 from ..space.predicates import distinct
 from ..space.spinors import separation
 from ..tiling.axes import View
@@ -46,10 +47,10 @@ class Lifts:
         size, blur = 1.0, 32 * U
         for top, bottom in ((0, 2), (1, 3)):
             error = radii[top] + radii[bottom]
-            norm = (
+            total = (
                 abs(entries[top].real) + abs(entries[top].imag) + abs(entries[bottom].real) + abs(entries[bottom].imag)
             )
-            size, blur = size * (norm + error), blur + error / (norm + error)
+            size, blur = size * (total + error), blur + error / (total + error)
         return _Lift(part, view, entries, size, blur)
 
     def add(self, part: int, view: View) -> None:
@@ -59,11 +60,11 @@ class Lifts:
             pair = (part, other.part) if part <= other.part else (other.part, part)
             e, f, g, h = other.entries
             first, second = (a * g - c * e) * (b * h - d * f), (a * h - c * f) * (b * g - d * e)
-            rough = math.sqrt(first.real**2 + first.imag**2) + math.sqrt(second.real**2 + second.imag**2)
+            rough = math.sqrt(norm(first)) + math.sqrt(norm(second))
             # Each of the two terms is linear in all four spinors, so these lifts are provably not the nearest.
             if (
                 pair in nearest
-                and rough - 2.01 * lift.size * other.size * (lift.blur + other.blur) > nearest[pair].upper
+                and math.inf > rough - 2.01 * lift.size * other.size * (lift.blur + other.blur) > nearest[pair].upper
             ):
                 continue
             self._compare(pair, *((view, other.view) if part == pair[0] else (other.view, view)))

@@ -12,7 +12,7 @@ from ...arithmetic.arrays import Array, U
 from ...arithmetic.backend import Backend
 from ..doubles.balls import UP
 from ..doubles.compiling import index, inlined, inner, kernel
-from ..doubles.discs import discs
+from ..doubles.discs import discs, moduli
 from ..doubles.products import IDENTITY, DoubleMatrix, step
 from ..space.spinors import Four, Matrix
 from ..tiling.walls import Position, position
@@ -79,7 +79,7 @@ def tabulate(bk: Backend, matrices: Sequence[Matrix], sites: Sequence[Four], gap
     table, n = np.zeros(1, FACES), len(matrices)
     faces = table[0]
     entries = discs(bk, [z for m in matrices for z in m]).reshape(n, 4, 2)
-    sizes, radii = (np.sqrt((abs(entries[..., i]) ** 2).sum(axis=1)) for i in (0, 1))
+    sizes, radii = (np.sqrt(np.square(moduli(entries[..., i])).sum(axis=1)) for i in (0, 1))
     faces["gluings"][:n], faces["gluing_errors"][:n] = entries[..., 0], (radii + 4 * U * sizes) * UP
     vectors = discs(bk, [part for t, x, y, z in sites for part in (t - 1, -x, -y, -z)]).real.reshape(n, 4, 2)
     faces["bisectors"][:, :n] = vectors[..., 0].T

@@ -1,4 +1,7 @@
-"""The search tree has one root: every element but the identity has a parent (docs/orbit.md, step 2)."""
+"""The search tree has one root: every element but the identity has a parent (docs/orbit.md, step 2).
+
+The element that takes p nearest to q can have no parent. So it is the identity, which puts q in P.
+"""
 
 from __future__ import annotations
 

@@ -16,6 +16,7 @@ from ...arithmetic.arrays import Array, U
 from ...arithmetic.backend import Backend, Number
 from ...arithmetic.errors import InsufficientPrecision, Undecided
 from ..doubles.balls import TINY
+from ..doubles.discs import moduli
 from .equations import Equation, evaluate
 
 
@@ -95,9 +96,10 @@ class _System:
     def contraction(self, inverse: Array, box: Sequence[Number]) -> float:
         """An upper bound for the row-sum norm of I - inverse * J(z), for every z in the box."""
         (p, p_radius), (q, q_radius) = self._discs([1 / z for z in box]), self._discs([1 / (1 - z) for z in box])
-        error = abs(self.a) @ (p_radius + self.rounding * abs(p)) + abs(self.b) @ (q_radius + self.rounding * abs(q))
+        p_error, q_error = p_radius + self.rounding * moduli(p), q_radius + self.rounding * moduli(q)
+        error = abs(self.a) @ p_error + abs(self.b) @ q_error
         computed = np.eye(len(box)) - inverse @ (self.a * p + self.b * q)
-        return float((abs(computed).sum(axis=1) + abs(inverse) @ error).max())
+        return float((moduli(computed).sum(axis=1) + moduli(inverse) @ error).max())
 
     def _discs(self, numbers: Sequence[Number]) -> tuple[Array, Array]:
         centres, radii = zip(*map(self.bk.disc, numbers), strict=True)
@@ -135,7 +137,8 @@ def certified_shapes(
 
     # Krawczyk: z - inverse * F(z) moves the centre by at most a third of the radius, and contracts by a half,
     # so it maps the polydisc into itself and has a fixed point there. The sixth to spare pays for rounding.
-    spread = 3 * float((abs(inverse) @ (abs(residual) + residual_radius)).max())
+    inverse_size, residual_size = moduli(inverse), moduli(residual)
+    spread = 3 * float((inverse_size @ (residual_size + residual_radius)).max())
     box = [bk.widened(z, bk.real(spread) / magnification) for z in shapes]
     if not branches.hold(bk, box):
         raise InsufficientPrecision(f"a tetrahedron is not provably {branches.requirement}")
@@ -143,7 +146,7 @@ def certified_shapes(
         raise InsufficientPrecision("the Krawczyk test does not certify the shapes")
 
     # The fixed point is also its own image, so it is much nearer than that to the end of the step.
-    blur = float((abs(inverse) @ (residual_radius + system.rounding * abs(residual))).max())
+    blur = float((inverse_size @ (residual_radius + system.rounding * residual_size)).max())
     if not (bk.rigorous and TINY < (radius := 2 * (contraction * spread + blur)) < spread / 4):
         return box
     near = bk.real(radius) / magnification

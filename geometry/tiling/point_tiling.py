@@ -15,7 +15,7 @@ from functools import partial
 from ...arithmetic.backend import Backend
 from ...streams.events import Tally
 from ..doubles.engine import GENERIC, Engine
-from ..doubles.hyperbolic import cosh_and_sinh_above
+from ..doubles.hyperbolic import cosh_and_sinh_above, raised_to_reach
 from ..space.spinors import Matrix, apply, dot, level, product
 from ..structure.manifold import Geometry
 from ..structure.tables import radii_of, tables_of
@@ -104,7 +104,7 @@ class PointTiling:
 
     def radius_for(self, length: float) -> float:
         """A radius that reaches the geodesics up to this length, and holds the spine, where the search starts."""
-        return math.acosh(self.spine_cosh * math.cosh(length)) + 1e-7
+        return raised_to_reach(math.acosh(self.spine_cosh * math.cosh(length)) + 1e-7, self.spine_cosh)
 
     def grow(self, radius: float) -> Generator[tuple[Sequence[Tile], bool], None, None]:
         """Batches of the tiles that the ball adds, each with whether it is the last."""

@@ -42,6 +42,25 @@ def solved_shapes(bk: Backend, ideal: Triangulation, tori: Sequence[Torus]) -> l
     return shapes
 
 
+def insist_on_guessed_spins(bk: Backend, ideal: Triangulation, tori: Sequence[Torus], shapes: Sequence[Number]) -> None:
+    """Each cusp's vertex is at the end of its core curve that the approximate shapes suggest.
+
+    Either end gives the same holonomy, but other shapes. So this makes all backends, in any process, agree on them.
+    """
+    guesses = [*map(bk.complex, ideal.approximate_shapes)]
+    branches = NearbyBranches(ideal.approximate_shapes)
+    logarithms = [branches.logarithms(bk, zs) for zs in (guesses, shapes)]
+    for torus, (p, q) in zip(tori, filter(None, ideal.fillings), strict=True):
+        # The meridian goes |q| times along the core, and the longitude |p| times.
+        form = torus.holonomies[0 if abs(q) >= abs(p) else 1]
+        guessed, found = (evaluate(form, logs, bk.complex(0)).real for logs in logarithms)
+        ratio = found / guessed
+        if bk.certainly_less(ratio, 0):
+            raise Undecided("the shapes spin towards the other end of a core curve than the approximate ones")
+        if not bk.certainly_less(0, ratio):
+            raise InsufficientPrecision("the shapes do not provably spin as the approximate ones do")
+
+
 class Representation:
     """The matrices of words, in a frame of our choice."""
 

@@ -13,7 +13,7 @@ from ...topology.triangulation import FiniteTriangulation
 from ..dilogarithm import signed_volume
 from ..ideal.neighbourhoods import Shape
 from ..tetrahedron import Choices, Origin
-from .representation import Representation, solved_shapes
+from .representation import Representation, insist_on_guessed_spins, solved_shapes
 from .tetrahedron import FiniteTetrahedron
 
 
@@ -25,6 +25,7 @@ class FiniteStructure:
     def __init__(self, bk: Backend, finite: FiniteTriangulation, tori: Sequence[Torus], chosen: Choices | None) -> None:
         self.bk, self.triangulation = bk, finite
         shapes = solved_shapes(bk, finite.ideal, tori)
+        insist_on_guessed_spins(bk, finite.ideal, tori, shapes)
         self.shapes = [*map(Shape, shapes)]
         self.holonomy = Representation(bk, finite.ideal, shapes, Origin(*finite.point).frame(bk))
         self.tetrahedra = [

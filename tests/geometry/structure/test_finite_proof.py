@@ -1,6 +1,7 @@
 """Each way in which a finite triangulation can be false is caught, and by the step that should catch it."""
 
 import itertools
+import pickle
 from dataclasses import replace
 from functools import cache
 
@@ -9,7 +10,8 @@ import lenspec
 import pytest
 import snappy
 from lenspec.arithmetic import Arb
-from lenspec.geometry.structure.finite import delaunay
+from lenspec.geometry.structure.dilogarithm import signed_volume
+from lenspec.geometry.structure.finite import delaunay, representation
 from lenspec.geometry.structure.finite.representation import solved_shapes
 from lenspec.geometry.structure.finite.structure import FiniteStructure
 from lenspec.geometry.topology.finite_proof import prove_words
@@ -153,6 +155,21 @@ def test_the_complete_structure_solves_the_equations_but_does_not_kill_the_slope
     complete = with_shapes(finite(CHIRAL).ideal, snappy.Manifold("m004").tetrahedra_shapes("rect"))
     with pytest.raises(lenspec.Undecided, match="loxodromic"):
         geometry_step(replace(finite(CHIRAL), ideal=complete))
+
+
+@pytest.mark.parametrize("name", ["m004(11,2)", "m004(1,2)"])
+def test_a_copy_whose_newton_s_method_finds_other_shapes_for_the_same_holonomy(name, monkeypatch):
+    manifold = lenspec.load(name, structure="finite", as_given=True)
+    ideal, copy = manifold.triangulation.ideal, pickle.loads(pickle.dumps(manifold))
+    other = snappy.Manifold(ideal.text)
+    other.dehn_fill([(-p, -q) for p, q in ideal.fillings])
+    reversed_spin = with_shapes(ideal, other.tetrahedra_shapes("rect"))
+    with (bk := Arb()).working():
+        true, false = (solved_shapes(bk, x, manifold.tori) for x in (ideal, reversed_spin))
+        assert signed_volume(bk, true).overlaps(signed_volume(bk, false)) and not true[0].overlaps(false[0])
+    monkeypatch.setattr(representation, "certified_shapes", lambda *arguments: false)
+    with pytest.raises(lenspec.Undecided, match="other end of a core curve"):
+        copy.attempt(Arb(), lambda geometry: geometry)
 
 
 def test_a_mirrored_solution():
