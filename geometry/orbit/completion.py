@@ -1,4 +1,4 @@
-"""The faces that make P the Dirichlet domain, wherever it is outside the neighbourhoods (docs/orbit.md, step 4)."""
+"""The faces that cut P down to Q, which is the Dirichlet domain outside the neighbourhoods (docs/orbit.md, step 4)."""
 
 from __future__ import annotations
 

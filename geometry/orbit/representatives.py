@@ -1,6 +1,6 @@
 """One element for each geodesic: of all its conjugates, the one whose axis is nearest to p (docs/orbit.md, step 4).
 
-We follow the axis both ways through the translates of P, until the two walks have covered one period.
+We follow the axis both ways through the translates of Q, until the two walks have covered one period.
 """
 
 from __future__ import annotations
@@ -25,7 +25,7 @@ LONGEST_WALK = 100_000
 
 
 class Domain:
-    """P with its `further_faces`, which make it the Dirichlet domain wherever it is outside the neighbourhoods."""
+    """Q: P with its `further_faces`, which make it the Dirichlet domain wherever it is outside the neighbourhoods."""
 
     def __init__(self, certificate: Certificate, further: Sequence[bytes]) -> None:
         self.certificate, self.bk = certificate, certificate.bk

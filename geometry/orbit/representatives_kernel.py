@@ -137,7 +137,7 @@ def _is_identity(faces: Any, g: Any) -> bool:
 
 @inner
 def _have_met(faces: Any, g: Any, forward: Walker, backward: Walker) -> bool:
-    """Whether g takes the one's translate of P to the other's."""
+    """Whether g takes the one's translate of Q to the other's."""
     there = product(g, enclosure(backward.h, backward.drift))
     return _is_identity(faces, product(inverse(enclosure(forward.h, forward.drift)), there))
 
