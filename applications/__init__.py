@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .comparison import compare
-    from .formats import to_json
+    from .computations import to_json
     from .plots import plot_spectrum
     from .recordings.recording import record, replay
     from .surgery.procedure import cosmetic
@@ -26,7 +26,7 @@ _HOMES = {
     "plot_spectrum": ".plots",
     "record": ".recordings.recording",
     "replay": ".recordings.recording",
-    "to_json": ".formats",
+    "to_json": ".computations",
 }
 
 

@@ -19,6 +19,11 @@ class Volume(Result):
 
     volume: Interval
 
+    @property
+    def statement(self) -> str:
+        """What the volume is, such as "2.0299"."""
+        return str(self.volume)
+
     def __float__(self) -> float:
         return float(self.volume)
 

@@ -13,9 +13,10 @@ from ..streams import Tally
 from .verdicts import Volume
 
 
-def volume_of(run: Run) -> Volume:
+def volume_of(run: Run, tally: Tally | None = None) -> Volume:
     """In the backend of the stage that reports lengths. No search is needed, so none can be incomplete."""
-    backend, tally, triangulation = run.options.backend_of("filter_and_sort"), Tally(), run.manifold.triangulation
+    backend, triangulation = run.options.backend_of("filter_and_sort"), run.manifold.triangulation
+    tally = tally or Tally()
     found = certified_volume(run.manifold, backend, run.options.digits, tally)
     return Volume(
         manifold=triangulation.name,

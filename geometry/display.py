@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeAlias, TypeVar
 
 T = TypeVar("T")
 Row: TypeAlias = tuple[str, ...]
+Block: TypeAlias = str | list[Row]
+"""A line, or a table whose first row is its header."""
 
 MOST_ROWS = 60
 ROWS_AT_EACH_END = 5
@@ -27,6 +29,16 @@ def table(header: Row, items: Sequence[T], row: Callable[[T], Row]) -> list[Row]
     return [header, *map(row, first), ("...",) * len(header), *map(row, last)]
 
 
+def plain_lines(blocks: Iterable[Block]) -> Iterator[str]:
+    for block in blocks:
+        if isinstance(block, str):
+            yield printable(block)
+        else:
+            rows = [tuple(map(printable, row)) for row in block]
+            widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+            yield from ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
 def html_element(tag: str, text: str) -> str:
     # A notebook would read the text between two dollar signs as mathematics.
     return f"<{tag}>{html.escape(printable(text)).replace('$', '<span>$</span>')}</{tag}>"
@@ -43,10 +55,7 @@ class Displayed:
         return []
 
     def __repr__(self) -> str:
-        rows = [tuple(map(printable, row)) for row in self._rows()]
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        aligned = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
-        return "\n".join([*map(printable, self._lines()), *aligned])
+        return "\n".join(plain_lines([*self._lines(), self._rows()]))
 
     def _repr_html_(self) -> str:
         rows = "".join(

@@ -13,7 +13,7 @@ LAYERS = ["arithmetic", "streams", "geometry", "operators", "pipelines", "applic
 FOLDERS = {
     "geometry": "topology space doubles foreign reading retriangulating structure tiling orbit spectrum margulis "
     "ortholines isometries eigenvalues checking",
-    "applications": "surgery census recordings command_line",
+    "applications": "surgery printing reports computations census recordings command_line",
 }
 SOURCES = sorted(
     [*ROOT.glob("*.py"), *(path for layer in LAYERS for path in (ROOT / layer).rglob("*.py"))],
@@ -41,7 +41,8 @@ def imports(path):
             yield from ((alias.name, False) for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
             module = resolve_name("." * node.level + (node.module or ""), package)
-            yield from ((f"{module}.{alias.name}", node.level > 0) for alias in node.names)
+            names = (alias.name for alias in node.names if alias.name != "__version__")  # Any layer may read that.
+            yield from ((f"{module}.{name}", node.level > 0) for name in names)
         elif isinstance(node, ast.Call) and (call := IMPORT_CALL.match(ast.unparse(node))):
             yield resolve_name(call[1], package), call[1].startswith(".")
 

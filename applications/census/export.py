@@ -7,23 +7,23 @@ from decimal import Decimal
 from pathlib import Path
 
 from ...arithmetic.errors import BadInput
+from ..reports.outcomes import Findings, Status
 from ..text import cell, manifolds
-from .outcomes import COSMETIC, Findings, Status
 
 COLUMNS = ("manifold", "tetrahedra", "status", "value", "lower", "upper", "error", "lower_bound_only")
 MOST_BINS = 100
 
 
 def write_csv(findings: Findings, path: Path) -> None:
+    more = list(dict.fromkeys(name for outcome in findings.outcomes for name in outcome.columns))
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
-        writer.writerow(COLUMNS)
+        writer.writerow([*COLUMNS, *more])
         for o in findings.outcomes:
             numbers = map(_number, (o.value, o.lower, o.upper))
             only_a_bound = "" if o.status is Status.failed else str(o.lower_bound_only).lower()
-            writer.writerow(
-                [cell(o.manifold), o.tetrahedra, o.status.name, *numbers, cell(o.error or ""), only_a_bound]
-            )
+            texts = [o.error or "", only_a_bound, *(o.columns.get(name, "") for name in more)]
+            writer.writerow([cell(o.manifold), o.tetrahedra, o.status.name, *numbers, *map(cell, texts)])
 
 
 def _number(x: Decimal | None) -> str:
@@ -32,8 +32,8 @@ def _number(x: Decimal | None) -> str:
 
 
 def write_histogram(findings: Findings, path: Path) -> None:
-    if findings.quantity == COSMETIC:
-        raise BadInput("there is nothing to draw: a verdict on cosmetic surgeries is no number")
+    if any(outcome.verdict for outcome in findings.outcomes):
+        raise BadInput(f"there is nothing to draw: a {findings.quantity} is no number")
     try:
         from matplotlib.figure import Figure
     except ImportError:

@@ -2,29 +2,29 @@
 
 from __future__ import annotations
 
+import json
 import math
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cache, cached_property
-from importlib import metadata
+from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
+from ... import __version__
 from ...arithmetic.errors import BadInput, LenspecError
 from ...geometry.doubles import clock
-from ...geometry.margulis.results import Margulis
 from ...geometry.reading import name_key
-from ...geometry.spectrum.results import Spectrum, Systole
-from ...operators.options import STAGES, Length, Options, exact_length, whole_number
-from ..formats import at_most, to_json
-from ..surgery.results import Cosmetic
-from ..surgery.rigour import rigorous_backend
+from ...operators.options import STAGES, Options
+from ..computations import IN_A_CENSUS
+from ..computations.description import Computation
+from ..formats import at_most
+from ..text import either
 
 Row: TypeAlias = dict[str, Any]
 
 FORMAT = 1
 DEFAULT_TIMEOUT = 600.0
-PARAMETERS = {"systole": {"max_len"}, "spectrum": {"max_len", "count"}, "margulis": {"stopper"}, "cosmetic": set()}
 
 
 class Entry(NamedTuple):
@@ -44,31 +44,24 @@ def identity(name: str, sha256: str | None) -> tuple[str, str | None]:
 class Job:
     compute: str
     options: Options
-    cutoff: Fraction | None = None
-    """`max_len` or the stopper."""
-    count: int | None = None
+    parameters: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
-    def checked(
-        cls, compute: str, options: Options, max_len: Length | None, count: int | None, stopper: Length | None
-    ) -> Job:
-        compute = str(compute).strip().lower()
-        if compute not in PARAMETERS:
-            raise BadInput(f"cannot compute {compute!r}: choose systole, spectrum, margulis or cosmetic")
-        for name, value in [("max_len", max_len), ("count", count), ("stopper", stopper)]:
-            if value is not None and name not in PARAMETERS[compute]:
+    def checked(cls, compute: str, options: Options, **parameters: object) -> Job:
+        """A parameter that is None was not given."""
+        compute = str(compute).strip().lower().replace("-", "_")
+        if (kind := IN_A_CENSUS.get(compute)) is None:
+            raise BadInput(f"cannot compute {compute!r}: choose {either(IN_A_CENSUS)}")
+        for name, value in parameters.items():
+            if value is not None and name not in kind.settings():
                 raise BadInput(f"{name} does not apply when computing {compute}")
-        if compute == "spectrum" and max_len is None and count is None:
-            raise BadInput("the length spectrum is infinite: give max_len or count")
-        if compute == "cosmetic":
-            rigorous_backend(options)
-        name, cutoff = ("max_len", max_len) if stopper is None else ("stopper", stopper)
-        return cls(
-            compute,
-            options,
-            None if cutoff is None else exact_length(name, cutoff),
-            None if count is None else whole_number("count", count, 0),
-        )
+        computation = kind.checked(parameters)
+        computation.check_for_census(options)
+        return cls(compute, options, vars(computation))
+
+    @property
+    def computation(self) -> Computation[Any]:
+        return IN_A_CENSUS[self.compute](**self.parameters)
 
     @property
     def timeout(self) -> float:
@@ -81,14 +74,13 @@ class Job:
     @cached_property
     def settings(self) -> Row:
         """All that a row depends on. The limits only decide whether there is one, so they may change."""
-        options = self.options
+        options, computation = self.options, self.computation
         backends = {stage: options.backend_of(stage).name for stage in STAGES}
         mixed = len(set(backends.values())) > 1
         settings = {
             "format": FORMAT,
             "compute": self.compute,
-            "stopper" if self.compute == "margulis" else "max_len": _exactly(self.cutoff),
-            "count": self.count,
+            **{name: _as_read_back(getattr(computation, name)) for name in computation.settings()},
             "backend": backends if mixed else backends[STAGES[0]],
             "digits": int(options.digits),
             "bits": options.bits and int(options.bits),
@@ -102,7 +94,7 @@ class Job:
     def warm_up(self) -> None:
         """Loads the libraries, so that no row's time limit pays for them."""
         with suppress(LenspecError):
-            Job("systole", Options(engine="generic"), Fraction(0))._result("m004")
+            Job("systole", Options(engine="generic"), {"max_len": Fraction(0)})._result("m004")
 
     def row(self, entry: Entry) -> Row:
         from ...geometry.reading.sources import tetrahedra_as_given
@@ -111,8 +103,7 @@ class Job:
         tetrahedra = None
         try:
             tetrahedra = tetrahedra_as_given(source, self.options.max_tetrahedra)
-            result = self._result(source)
-            answer = to_json(result) | _standing(result)
+            answer = self._result(source)
         except LenspecError as error:
             answer = {"error": str(error)}
         except MemoryError:
@@ -128,39 +119,29 @@ class Job:
     def _row(self, entry: Entry, answer: Row, tetrahedra: int | None, seconds: float | None) -> Row:
         answer.pop("manifold", None)
         digest = {"sha256": entry.sha256} if entry.sha256 else {}
-        known = {"tetrahedra": tetrahedra, "seconds": seconds, **digest, "lenspec": _version(), "census": self.settings}
+        known = {
+            "tetrahedra": tetrahedra,
+            "seconds": seconds,
+            **digest,
+            "lenspec": __version__,
+            "census": self.settings,
+        }
         return {"manifold": entry.name, **answer, **known}
 
-    def _result(self, source: str) -> Spectrum | Systole | Margulis | Cosmetic:
-        # Only the workers need the mathematics.
-        from ...geometry.tiling import cost
-        from ...pipelines import Run
-        from ..surgery.procedure import decide
+    def _result(self, source: str) -> Row:
+        """An undecided row has failed, and can be retried."""
+        from ...pipelines import Run  # Only the workers need the mathematics.
 
-        if self.compute == "cosmetic":
-            return decide(Run(source, self.options))
-        if self.compute == "margulis":
-            return Run(source, self.options, cost.MARGULIS_REACH).margulis(self.cutoff)
-        if self.compute == "systole":
-            return Run(source, self.options, cost.reach(self.cutoff, 1)).systole(self.cutoff)
-        run = Run(source, self.options, cost.reach(self.cutoff, self.count))
-        return run.spectrum(run.geodesics(self.cutoff, self.count), self.cutoff)
+        computation = self.computation
+        result = computation.compute(Run(source, self.options, computation.reach()))
+        shortfall = computation.shortfall(result)
+        return computation.row(result) | ({"error": shortfall} if shortfall else {})
 
 
-def _standing(result: Spectrum | Systole | Margulis | Cosmetic) -> Row:
-    """A row is `stopped` if it bounds its number from below only. An undecided one has failed, and can be retried."""
-    if isinstance(result, Cosmetic):
-        return {} if result.no_purely_cosmetic else {"error": result.shortfall}
-    return {"stopped": not result if isinstance(result, Spectrum) else result.lower_bound_only}
+def _as_read_back(setting: object) -> object:
+    return json.loads(json.dumps(setting, default=_exactly))
 
 
-@cache
-def _version() -> str:
-    return metadata.version("lenspec")
-
-
-def _exactly(x: Fraction | None) -> str | None:
-    if x is None:
-        return None
+def _exactly(x: Fraction) -> str:
     decimal = at_most(x)
     return decimal if Fraction(decimal) == x else str(x)

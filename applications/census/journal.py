@@ -20,7 +20,7 @@ from ...arithmetic.errors import BadInput, LimitReached
 from ..files import check_writable
 from .job import Row
 from .marks import Mark, Progress
-from .rows import Line, encoded, encoding_of, lines_of
+from .rows import Line, doubtful, encoded, encoding_of, lines_of
 
 
 class Record(NamedTuple):
@@ -29,6 +29,7 @@ class Record(NamedTuple):
     failed: bool
     sha256: str | None
     mark: Mark | None
+    doubtful: bool
 
 
 class Journal:
@@ -66,7 +67,8 @@ class Journal:
             if row := line.row:
                 self._refuse_other(row["census"])
                 self._superseded |= row["manifold"] in self.earlier
-                self.earlier[row["manifold"]] = Record("error" in row, row.get("sha256"), self.progress.note(row))
+                mark = self.progress.note(row)
+                self.earlier[row["manifold"]] = Record("error" in row, row.get("sha256"), mark, doubtful(row))
         return line
 
     def _refuse_other(self, theirs: Row) -> None:

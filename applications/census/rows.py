@@ -5,12 +5,14 @@ from __future__ import annotations
 import codecs
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple, TextIO
 
 from ...arithmetic.errors import BadInput
+from ..computations import IN_A_CENSUS
+from ..text import manifolds
 from .job import FORMAT, Row
 
 OPENING = '{"manifold":'
@@ -18,6 +20,7 @@ OPENING = '{"manifold":'
 LONG_LINE = 2**23
 LONG_ROW = re.compile(r'\ufeff?\{"manifold": ?".{0,999999}?"geodesics": ?\[\{"length"')
 MOST_BLANKS = 10**5
+MOST_NAMES = 5
 TEXT_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -76,11 +79,22 @@ def _whole_line(start: str, file: TextIO, place: str) -> str:
 
 
 def in_full(row: Row) -> Row:
-    """With the keys that the first release did not write. Where it did not rule out a tie, one is possible."""
-    if "lower_bound_only" in row or not ("systole" in row or "margulis" in row):
-        return row
-    possible_tie = len(row["collisions"]) > 1 if "collisions" in row else row.get("geodesic") is not None
-    return row | {"lower_bound_only": row["stopped"], "possible_tie": possible_tie}
+    """With the keys that an earlier release did not write."""
+    return IN_A_CENSUS[row["census"]["compute"]].in_full(row)
+
+
+def doubtful(row: Row) -> bool:
+    return "error" not in row and IN_A_CENSUS[row["census"]["compute"]].doubtful(row)
+
+
+def warning(names: Sequence[str]) -> str:
+    """About the doubtful rows of these manifolds."""
+    shown = ", ".join(names[:MOST_NAMES]) + ", ..." * (len(names) > MOST_NAMES)
+    return (
+        f"Warning: the rows of {manifolds(len(names))} ({shown}) are from the orbit method of lenspec 0.2.0, which "
+        "could miss geodesics and still say verified. They are kept. To recompute them, repeat the census "
+        "with --retry-doubtful."
+    )
 
 
 def _row(content: str, finished: bool, place: str) -> Row | None:

@@ -3,25 +3,27 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Generator, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Unpack
+from typing import Any
 
 from reactivex import Observable
 
 from ...arithmetic import Backend
 from ...arithmetic.errors import BadInput
 from ...operators.memory import memory_share
-from ...operators.options import Keywords, Length, Options
+from ...operators.options import Length, Options
 from ...streams import generate
+from ..computations import IN_A_CENSUS
 from .cluster import rows_on_dask
 from .job import DEFAULT_TIMEOUT, Entry, Job, Row, identity
 from .journal import Journal
 from .marks import Mark, digest
 from .pool import Pool
-from .rows import in_full
+from .rows import in_full, warning
 from .sources import Source, entries_of
 
 
@@ -33,6 +35,7 @@ class Plan:
     out: Path | None = None
     scheduler: str | None = None
     retry_failed: bool = False
+    retry_doubtful: bool = False
 
     def __post_init__(self) -> None:
         if self.scheduler is not None and self.job.options.jobs != 1:
@@ -48,6 +51,8 @@ class Plan:
 
     def rows(self) -> Iterator[Row]:
         with self.start() as run:
+            if run.warning:
+                warnings.warn(run.warning, stacklevel=1)
             yield from run.kept_rows()
             yield from run.new_rows()
 
@@ -68,10 +73,15 @@ class Census:
             record = self.earlier.get(name)
             if record is None or record.sha256 != entry.sha256 or (record.failed and plan.retry_failed):
                 self.todo.append(entry)
+            elif record.doubtful and plan.retry_doubtful:
+                self.todo.append(entry._replace(name=name))
             else:
                 self.kept[name] = record.failed
         self.strangers = len(self.earlier) - len(self.kept) - sum(entry.name in self.earlier for entry in self.todo)
         """How many rows of the file the source has no use for."""
+        redone = {entry.name for entry in self.todo}
+        doubtful = [name for name, old in self.earlier.items() if old.doubtful and name not in redone]
+        self.warning = warning(doubtful) if doubtful else None
 
     def kept_rows(self) -> Iterator[Row]:
         rows = self.journal.rows() if self.journal else ()
@@ -127,21 +137,24 @@ def census(
     cusps: int | None = None,
     scheduler: str | None = None,
     retry_failed: bool = False,
+    retry_doubtful: bool = False,
     backend: str | Backend = "arb",
     digits: int = 15,
-    **options: Unpack[Keywords],
+    **options: Any,
 ) -> Observable[Row]:
     """One row for each manifold of `source`, as `lenspec census` writes them. Nothing runs until it is iterated.
 
     `source`: names and paths; or a file that lists them, a folder of triangulations, or a SnapPy census
         such as "OrientableCuspedCensus[:1000]".
     `tetrahedra`, `cusps`: keep only the manifolds of a SnapPy census that have so many.
-    `compute`: "systole", "spectrum", "margulis" or "cosmetic".
+    `compute`: "systole", "spectrum", "margulis", "volume", "cosmetic", or another that `lenspec census --help` lists.
+        Its flags are keywords here.
     `max_len`: the length at which a systole or a spectrum stops.
     `count`: how many geodesics a spectrum lists. It needs this or `max_len`.
     `stopper`: the value at which a Margulis number stops.
     `out`: a file that gets each row. The rows that it holds already are not computed again, and come first.
     `retry_failed`: computes again those of them that failed.
+    `retry_doubtful`: and those that an earlier release may have got wrong, which otherwise give a warning.
     `scheduler`: the address of a Dask scheduler, whose workers then do the work.
 
     `backend`, `digits` and the other `options` are those of `lenspec.systole`, and apply to each row, but:
@@ -157,6 +170,9 @@ def census(
     m004 1.000000 True
     m003(-3,1) 0.584603 False
     """
-    job = Job.checked(compute, Options(backend, digits, **options), max_len, count, stopper)
-    entries = entries_of(source, tetrahedra, cusps)
-    return generate(Plan(job, entries, None if out is None else Path(out), scheduler, retry_failed).rows)
+    settings = {name for kind in IN_A_CENSUS.values() for name in kind.settings()}
+    own = {name: options.pop(name) for name in settings & set(options)}
+    checked = Options(backend, digits, **options)
+    job = Job.checked(compute, checked, max_len=max_len, count=count, stopper=stopper, **own)
+    entries, path = entries_of(source, tetrahedra, cusps), None if out is None else Path(out)
+    return generate(Plan(job, entries, path, scheduler, retry_failed, retry_doubtful).rows)

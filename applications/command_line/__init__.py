@@ -1,4 +1,4 @@
-"""The plumbing behind `cli.py`: flags, printers, the terminal, progress and exit codes.
+"""The plumbing behind `cli.py`: flags, progress and exit codes.
 
 There is no mathematics here.
 """

@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
+import inspect
 import sys
 import time
+from collections import defaultdict
+from collections.abc import Iterator
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit
 
+from ..computations import IN_A_CENSUS
+from ..computations.parameters import INPUT, LIMITS, OUTPUT, SEARCH, Parameter
+from ..text import either, manifolds
 from .exits import UNDECIDED
-from .flags import INPUT, LIMITS, OUTPUT, SEARCH, flag, with_options
+from .flags import flag, flag_for, keyword, with_options
 
 if TYPE_CHECKING:
     from ...operators.options import Options
@@ -21,19 +28,19 @@ FAILURES_SHOWN = 10
 SOURCES = "A SnapPy census such as 'OrientableCuspedCensus[:1000]', a file of names, a folder, or - for stdin."
 
 
-@with_options
-def census(
+def _census(
     source: Annotated[str, Argument(metavar="SOURCE", help=SOURCES)],
     out: Annotated[Path, flag(OUTPUT, "FILE.jsonl", "Gets one row for each manifold.")],
     options: Options,
-    compute: Annotated[str, flag(SEARCH, "WHAT", "systole, spectrum, margulis or cosmetic.")] = "systole",
-    max_len: Annotated[str | None, flag(SEARCH, "L", "Look no further than this length.")] = None,
-    count: Annotated[int | None, flag(SEARCH, "N", "A spectrum's N shortest geodesics.")] = None,
-    stopper: Annotated[str | None, flag(SEARCH, "E", "Stop a Margulis number at E.")] = None,
+    compute: Annotated[str, flag(SEARCH, "WHAT", f"{either(IN_A_CENSUS)}.")] = "systole",
     tetrahedra: Annotated[int | None, flag(INPUT, "N", "Only those with N tetrahedra.")] = None,
     cusps: Annotated[int | None, flag(INPUT, "N", "Only those with N cusps.")] = None,
     scheduler: Annotated[str | None, flag(LIMITS, "ADDRESS", "Run on this Dask cluster.")] = None,
     retry_failed: Annotated[bool, flag(SEARCH, None, "Try the failed rows again.", "--retry-failed")] = False,
+    retry_doubtful: Annotated[
+        bool, flag(SEARCH, None, "Redo the rows that an earlier release may have got wrong.", "--retry-doubtful")
+    ] = False,
+    **parameters: Any,
 ) -> None:
     """Compute for many manifolds. The same command resumes a run that was cut off.
 
@@ -43,24 +50,40 @@ def census(
     from ..census.running import Plan
     from ..census.sources import entries_of
 
-    job = Job.checked(compute, options, max_len, count, stopper)
+    job = Job.checked(compute, options, **parameters)
     entries = entries_of(source, tetrahedra, cusps, note=lambda remark: print(remark, file=sys.stderr))
-    with Plan(job, entries, out, scheduler, retry_failed).start() as run:
+    with Plan(job, entries, out, scheduler, retry_failed, retry_doubtful).start() as run:
         failed = _follow(run)
     if failed:
         raise Exit(UNDECIDED)
+
+
+def _parameters() -> Iterator[inspect.Parameter]:
+    """Those of all the computations. Where several have one name, its help says what it means to each."""
+    users: defaultdict[str, dict[str, Parameter]] = defaultdict(dict)
+    for kind in IN_A_CENSUS.values():
+        for name, parameter in kind.settings().items():
+            users[name][kind.name] = parameter
+    for name, parameters in users.items():
+        meanings = {p.help: [kind for kind, q in parameters.items() if q.help == p.help] for p in parameters.values()}
+        text = " ".join(f"For {either(kinds)}: {meaning}" for meaning, kinds in meanings.items())
+        yield keyword(name, flag_for(replace(next(iter(parameters.values())), help=text)))
+
+
+census = with_options(_census, _parameters())
 
 
 def _follow(run: Census) -> int:
     """Runs the census with a progress bar and a summary, and returns the number of failures."""
     from rich.console import Console
 
-    from ..text import manifolds
     from .census_display import progress_bar, say
 
     stderr, started = Console(stderr=True), time.monotonic()
     total, kept = len(run.plan.entries), len(run.kept)
     computed, failed = 0, sum(run.kept.values())
+    if run.warning:
+        say(stderr, run.warning)
     if run.strangers:
         say(stderr, f"{run.plan.out} also has rows for {manifolds(run.strangers)} beyond this source, which stay.")
     try:
@@ -96,17 +119,18 @@ def report(
 
     from ...arithmetic.errors import BadInput
     from ..census.export import write_csv, write_histogram
-    from ..census.outcomes import read_findings
-    from .census_display import print_report
+    from ..census.findings import Reading
+    from .census_display import say
 
-    findings = read_findings(files)
-    console = Console()
-    print_report(findings, console if console.is_terminal else Console(width=200))
+    reading, console = Reading(files), Console()
+    console = console if console.is_terminal else Console(width=200)
+    for part in reading.report():
+        say(console, part) if isinstance(part, str) else console.print(part)
     for path, write in [(csv, write_csv), (histogram, write_histogram)]:
         if path is not None:
             try:
                 if path.exists() and any(map(path.samefile, files)):
                     raise BadInput(f"{path} holds the rows, and will not be overwritten")
-                write(findings, path)
+                write(reading.findings(), path)
             except OSError as error:
                 raise BadInput(f"cannot write to {path}: {error.strerror}") from error

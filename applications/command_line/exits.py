@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 import typer
 
+from ..printing.interrupts import Terminated, interruptible
 from ..text import printable
-from .interrupts import Terminated, interruptible
 
 DONE, FAILED, BAD_INPUT, UNDECIDED, INTERRUPTED, TERMINATED = 0, 1, 2, 3, 130, 143
 

@@ -5,35 +5,41 @@ from __future__ import annotations
 import functools
 import inspect
 from collections.abc import Callable, Iterable
-from enum import StrEnum
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
+from ..computations.parameters import ARITHMETIC, INPUT, LIMITS, OUTPUT, REQUIRED, SEARCH, Parameter
+from ..printing.output import Format
+from ..text import either
+
 if TYPE_CHECKING:
     from ...operators.options import Options
-
-
-class Format(StrEnum):
-    table = "table"
-    json = "json"
-    jsonl = "jsonl"
-    csv = "csv"
-
-
-SEARCH, INPUT, OUTPUT, ARITHMETIC, LIMITS = "What to compute", "Input", "Output", "Arithmetic", "Limits"
-"""Headings in `--help`."""
 
 
 def flag(heading: str, metavar: str | None, text: str, *names: str) -> Any:
     return Option(*names, metavar=metavar, help=text, rich_help_panel=heading)
 
 
+def flag_for(parameter: Parameter) -> Any:
+    """Its annotation, as Typer reads it."""
+    option = flag(parameter.heading, parameter.metavar, parameter.help, *filter(None, [parameter.flag]))
+    return Annotated[parameter.typed | None, option]
+
+
+def keyword(name: str, annotation: object, default: object = None) -> inspect.Parameter:
+    default = inspect.Parameter.empty if default is REQUIRED else default
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+
+
 FormatFlag = Annotated[
     Format,
-    Option("--format", metavar="KIND", case_sensitive=False, help="table, json, jsonl or csv.", rich_help_panel=OUTPUT),
+    Option("--format", metavar="KIND", case_sensitive=False, help=f"{either(Format)}.", rich_help_panel=OUTPUT),
 ]
 StatsFlag = Annotated[bool, flag(OUTPUT, None, "Print each stage's statistics on stderr.", "--stats")]
+Replay = Annotated[str | None, flag(INPUT, "FILE", "Start from a recording of `trace`, not a manifold.")]
+Save = Annotated[Path | None, flag(OUTPUT, "FILE", "Write the triangulation of the words, as a SnapPea file.")]
 
 
 def plain(name: str) -> str:
@@ -95,13 +101,13 @@ def _backends(choices: Iterable[str]) -> dict[str, str]:
     return backends
 
 
-def with_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Replaces a command's parameter `options: Options` by a flag for each field.
+def with_options(command: Callable[..., None], more: Iterable[inspect.Parameter] = ()) -> Callable[..., None]:
+    """Replaces a command's parameter `options: Options` by a flag for each field, and its `**values` by `more`.
 
     A parameter of the command's own takes the place of the flag with its name, and the field keeps its
     default. Only `stage` is shared: the command gets the bare names, and the options each NAME=BACKEND.
     """
-    own = _parameters(command)
+    own = _parameters(command) | {parameter.name: parameter for parameter in more}
     shared = {name: p for name, p in _parameters(_options).items() if name not in own}
 
     @functools.wraps(command)
@@ -121,4 +127,5 @@ def with_options(command: Callable[..., None]) -> Callable[..., None]:
 def _parameters(function: Callable[..., object]) -> dict[str, inspect.Parameter]:
     # `Options` is imported for the type checker only, and its parameter is dropped here.
     signature = inspect.signature(function, locals={"Options": object}, eval_str=True)
-    return {n: p.replace(kind=p.KEYWORD_ONLY) for n, p in signature.parameters.items() if n != "options"}
+    named = {n: p for n, p in signature.parameters.items() if n != "options" and p.kind is not p.VAR_KEYWORD}
+    return {n: p.replace(kind=p.KEYWORD_ONLY) for n, p in named.items()}

@@ -62,7 +62,8 @@ class Cosmetic(Result):
         first, *others = self.undecided
         return f"undecided at {first.name}: {first.reason}" + f" (and {len(others):,} more)" * bool(others)
 
-    def _summary(self) -> str:
+    @property
+    def statement(self) -> str:
         return "no purely cosmetic surgeries" if self.no_purely_cosmetic else "purely cosmetic surgeries not excluded"
 
     def _lines(self) -> list[str]:
@@ -71,7 +72,7 @@ class Cosmetic(Result):
         pairs = "all at once, by the theorem of Boyer and Lines" if self.boyer_lines else invariants or "none"
         a, b = self.homological_longitude
         return [
-            f"{self.manifold}: {self._summary()} ({'verified' if self.verified else 'undecided'})",
+            f"{self.manifold}: {self.statement} ({'verified' if self.verified else 'undecided'})",
             *self.notes,
             f"Slopes up to normalised length {bound_text(self.cutoff, 'upper')}: {len(self.slopes):,}, "
             f"leaving out the homological longitude ({a},{b})",

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ...arithmetic import Arb, ComplexInterval, Interval
+from ...arithmetic.errors import BadInput
 from ..topology.words import Element
 
 
@@ -51,3 +53,11 @@ class Geodesic:
         return field(self.length._real_mpfi_(field), self.torsion._real_mpfi_(field))
 
     _acb_ = _complex_mpfi_
+
+
+def geodesics_in(given: object, wanted: str) -> Sequence[Geodesic]:
+    """One geodesic, or a list of them. A stream is refused, since it may be endless."""
+    listed = [given] if isinstance(given, Geodesic) else given
+    if not isinstance(listed, Sequence) or isinstance(listed, str) or not all(isinstance(g, Geodesic) for g in listed):
+        raise BadInput(f"{wanted}, a geodesic, or a list of geodesics, and this {type(given).__name__} is none of them")
+    return listed

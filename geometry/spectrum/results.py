@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, overload
 
+from ... import __version__
 from ...arithmetic.arrays import Array
 from ...arithmetic.decimals import DIGITS_OF_A_DOUBLE, bound_text
 from ...arithmetic.errors import BadInput
@@ -40,6 +41,11 @@ class Provenance:
     """How the group was searched: "tetrahedra" or "orbit"."""
     structure: str = field(default="ideal", kw_only=True)
     """Which tetrahedra proved the manifold hyperbolic: "ideal" ones, or "finite" ones."""
+    version: str | None = field(default_factory=lambda: __version__, kw_only=True)
+    """Of the lenspec that computed it."""
+
+
+Provenance.version = None  # For the pickles of releases before 0.3.0, which did not record it.
 
 
 @dataclass(frozen=True, repr=False)
@@ -126,13 +132,27 @@ class Spectrum(Result, Sequence[Geodesic]):
         frame["core_curve"] = pandas.arrays.IntegerArray(table["core_curve"].copy(), table["core_curve"] < 0)
         return frame
 
+    @property
+    def statement(self) -> str:
+        """What the list is: "6 geodesics, complete up to length 1.7", or only "not proven complete"."""
+        return self._statement(len(self))
+
+    def _statement(self, count: int) -> str:
+        return f"{counted(count)}, {'' if self.verified else 'not proven '}complete up to length {self._reach()}"
+
+    def _reach(self) -> str:
+        return bound_text(self.complete_up_to, "lower", DIGITS_OF_A_DOUBLE)
+
     def _summary(self) -> str:
-        reach = bound_text(self.complete_up_to, "lower", DIGITS_OF_A_DOUBLE)
         # Not "geodesics up to length": the last ones may be a little longer than that.
-        return f"{len(self)} geodesic{'s' * (len(self) != 1)}, complete up to length {reach}"
+        return f"{counted(len(self))}, complete up to length {self._reach()}"
 
     def _rows(self) -> list[Row]:
         return table(("Length", "Torsion", "Core curve", "Word"), self._listed, _row)
+
+
+def counted(geodesics: int) -> str:
+    return f"{geodesics} geodesic{'s' * (geodesics != 1)}"
 
 
 def _row(geodesic: Geodesic) -> Row:

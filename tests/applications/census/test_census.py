@@ -4,17 +4,16 @@ import json
 import signal
 import subprocess
 import sys
-from importlib import metadata
 from pathlib import Path
 
 import lenspec
 import pytest
 import snappy
 from lenspec import BadInput
+from lenspec.applications import to_json
 from lenspec.applications.census import census
 from lenspec.applications.census.job import Entry, Job
 from lenspec.applications.census.sources import entries_of
-from lenspec.applications.formats import to_json
 from lenspec.operators.options import Options
 from lenspec.streams import iterate
 
@@ -27,7 +26,7 @@ def names(source, **filters):
 
 
 def row_of(name, compute="systole", max_len=None, count=None, stopper=None):
-    return Job.checked(compute, Options(), max_len, count, stopper).row(Entry(name))
+    return Job.checked(compute, Options(), max_len=max_len, count=count, stopper=stopper).row(Entry(name))
 
 
 def stored(path):
@@ -80,7 +79,7 @@ def test_no_name_is_dropped_in_silence(tmp_path):
     [
         ("NoSuchCensus", {}, "no file, folder or census"),
         (["m004"], {"cusps": 1}, "only a SnapPy census"),
-        (["m004"], {"compute": "volume"}, "cannot compute"),
+        (["m004"], {"compute": "genus"}, "cannot compute"),
         (["m004"], {"compute": "spectrum"}, "infinite"),
         (["m004"], {"stopper": 1}, "does not apply"),
         (VERSION_1, {}, "not a list of names"),
@@ -96,7 +95,7 @@ def test_a_row_is_the_json_of_the_single_command():
     row = row_of("m004")
     assert row.items() >= to_json(lenspec.systole("m004")).items()
     assert (row["tetrahedra"], row["stopped"]) == (2, False)
-    assert row["lenspec"] == metadata.version("lenspec")
+    assert row["lenspec"] == lenspec.__version__
 
 
 def test_tetrahedra_are_counted_as_given():

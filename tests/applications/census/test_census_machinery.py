@@ -15,7 +15,7 @@ import psutil
 import pytest
 from command_line import lenspec
 from lenspec import BadInput, Undecided
-from lenspec.applications.census.outcomes import read_findings
+from lenspec.applications.census.findings import Reading
 from lenspec.geometry.orbit.jobs import Jobs
 from lenspec.operators.limits import Limits
 from lenspec.streams import generate, iterate
@@ -119,11 +119,11 @@ def test_resuming_after_kill_9(plan, tmp_path):
         run.kill()
         before = stored(out)
         until(lambda: has_ended(before[0]["pid"]))
-    assert read_findings([out]).gaps == ["A run is not finished: it had 11 of its 21 manifolds left."]
+    assert Reading([out]).findings().gaps == ["A run is not finished: it had 11 of its 21 manifolds left."]
     gate.touch()
     assert names_of(plan(names, out).rows()) == names_of(stored(out)) == sorted(names)
     assert stored(out)[:10] == before
-    assert read_findings([out]).gaps == []
+    assert Reading([out]).findings().gaps == []
 
 
 def test_a_run_is_finished_by_one_that_covers_its_source_and_by_no_other(plan, tmp_path):
@@ -131,9 +131,9 @@ def test_a_run_is_finished_by_one_that_covers_its_source_and_by_no_other(plan, t
     with closing(plan(NAMES[:5], out).rows()) as rows:
         next(rows)
     list(plan(NAMES[10:], out).rows())
-    assert read_findings([out]).gaps == ["A run is not finished: it had 4 of its 5 manifolds left."]
+    assert Reading([out]).findings().gaps == ["A run is not finished: it had 4 of its 5 manifolds left."]
     list(plan(NAMES, out).rows())
-    assert read_findings([out]).gaps == []
+    assert Reading([out]).findings().gaps == []
     assert names_of(stored(out)) == sorted(NAMES)
 
 
@@ -141,7 +141,7 @@ def test_a_finished_run_stays_so_when_its_last_row_is_retried_alone(plan, tmp_pa
     out, failing = tmp_path / "out", f"needs {tmp_path}/never"
     list(plan(["a", failing], out).rows())
     list(plan([failing], out, retry_failed=True).rows())
-    assert read_findings([out]).gaps == []
+    assert Reading([out]).findings().gaps == []
 
 
 def test_the_jobs_share_the_memory_unless_a_limit_is_given(plan):

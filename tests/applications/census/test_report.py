@@ -10,9 +10,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from lenspec import BadInput
-from lenspec.applications.census.minima import Verdict, least
-from lenspec.applications.census.outcomes import INFINITY, Outcome, Status
 from lenspec.applications.command_line.census import report
+from lenspec.applications.reports.minima import Verdict, least
+from lenspec.applications.reports.outcomes import INFINITY, Outcome, Status
 
 VERSION_1 = Path(__file__).parents[2] / "data" / "census" / "version-1.jsonl"
 

@@ -8,8 +8,8 @@ import pytest
 from command_line import cut_short, lenspec
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from lenspec.applications.command_line import printers
-from lenspec.applications.command_line.array_rows_kernel import WORD, filled_in
+from lenspec.applications.printing import listings
+from lenspec.applications.printing.array_rows_kernel import WORD, filled_in
 from lenspec.arithmetic.decimals import written
 from lenspec.geometry.spectrum import ordering_arrays
 from numpy import array
@@ -66,7 +66,7 @@ def test_one_interrupt_during_the_last_batch_keeps_the_claim():
 
 
 def test_a_fault_in_the_other_thread_voids_the_claim(monkeypatch):
-    monkeypatch.setattr(printers, "rows_text", lambda *_: 1 / 0)
+    monkeypatch.setattr(listings, "rows_text", lambda *_: 1 / 0)
     done = lenspec(f"{LINE} jsonl --jobs 2", expect=1)
     assert "ZeroDivisionError" in done.complaint and not done.lines[-1]["verified"]
 

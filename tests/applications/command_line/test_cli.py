@@ -5,12 +5,11 @@ import signal
 import subprocess
 import sys
 from decimal import Decimal
-from importlib.metadata import version
 
 import pytest
 import snappy
 from command_line import cut_short, lenspec
-from lenspec import length_spectrum, margulis, systole
+from lenspec import __version__, length_spectrum, margulis, systole
 from lenspec.applications import to_json
 from lenspec.applications.command_line.flags import _options
 from lenspec.operators.options import Options
@@ -35,7 +34,7 @@ def test_help_loads_no_mathematics():
     assert done.returncode == 0, done.stderr
     for word in ["spectrum", "systole", "margulis", "compare", "trace", "census", "report", "--max-len"]:
         assert word in done.stdout
-    assert done.stdout.endswith(f"lenspec {version('lenspec')}\n")
+    assert done.stdout.endswith(f"lenspec {__version__}\n")
 
 
 def test_every_option_is_a_flag_with_the_same_default():

@@ -280,7 +280,7 @@ def test_without_regina_a_slope_is_undecided_and_the_report_lists_it(without_reg
     assert not done.json["no_purely_cosmetic"] and "pip install '.[regina]'" in done.complaint
     assert all("[regina]" in left["reason"] for left in done.json["undecided"])
 
-    job = Job.checked("cosmetic", Options(), None, None, None)
+    job = Job.checked("cosmetic", Options())
     rows = [job.row(Entry(name)) for name in ("m004", "m006", NEEDS_REGINA, "m129")]
     (file := tmp_path / "rows.jsonl").write_text("".join(json.dumps(row) + "\n" for row in rows))
     report = lenspec("report", file, "--csv", tmp_path / "rows.csv").out

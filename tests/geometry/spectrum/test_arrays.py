@@ -11,7 +11,7 @@ from command_line import lenspec as command
 from flint import acb
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from lenspec.applications.command_line import printers
+from lenspec.applications.printing import listings
 from lenspec.arithmetic import Arb
 from lenspec.geometry.doubles import wide
 from lenspec.geometry.spectrum.geodesic_array import GeodesicArray
@@ -92,11 +92,11 @@ def test_arrays_print_as_single_geodesics_do(flags, monkeypatch):
         done = command(f"spectrum m003 --max-len 4.6 --method orbit --format {flags}")
         return done.rows if "csv" in flags else done.lines[:-1] if flags == "jsonl" else done.json["geodesics"]
 
-    texts, rows_text = [], printers.rows_text
-    monkeypatch.setattr(printers, "rows_text", lambda *arguments: texts.append(rows_text(*arguments)) or texts[-1])
+    texts, rows_text = [], listings.rows_text
+    monkeypatch.setattr(listings, "rows_text", lambda *arguments: texts.append(rows_text(*arguments)) or texts[-1])
     at_once = printed()
     assert texts and all(texts)
-    monkeypatch.setattr(printers, "rows_text", lambda *_: None)
+    monkeypatch.setattr(listings, "rows_text", lambda *_: None)
     assert printed() == at_once
     marks = [Fraction(row.pop("complete_up_to", 0)) for row in at_once]
     if flags == "csv":

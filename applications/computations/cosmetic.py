@@ -1,0 +1,69 @@
+"""`lenspec cosmetic`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, ClassVar
+
+from ..formats import Json, at_least, provenance_json
+from ..reports.outcomes import Findings, Outcome, Status
+from ..reports.tally import tally_report
+from .description import Computation
+
+if TYPE_CHECKING:
+    from ...operators.options import Options
+    from ...pipelines import Run
+    from ..surgery.results import Cosmetic
+
+
+class Description(Computation["Cosmetic"]):
+    """Prove that no two Dehn fillings of a one-cusped manifold are the same oriented manifold."""
+
+    name, result, quantity = "cosmetic", "Cosmetic", "verdict on cosmetic surgeries"
+    manifolds: ClassVar[Mapping[str, str]] = {"MANIFOLD": "A name such as m004, a file, or - for stdin."}
+    has_words = False
+
+    def compute(self, run: Run, *_: Run) -> Cosmetic:
+        from ..surgery.procedure import decide
+
+        return decide(run)
+
+    def shortfall(self, result: Cosmetic) -> str | None:
+        return result.shortfall
+
+    @staticmethod
+    def json(result: Cosmetic) -> Json:
+        c = result.casson_walker_coefficient
+        return provenance_json(result) | {
+            "no_purely_cosmetic": result.no_purely_cosmetic,
+            "cutoff": at_least(result.cutoff),
+            "homological_longitude": list(result.homological_longitude),
+            "casson_walker_coefficient": None if c is None else str(c),
+            "boyer_lines": result.boyer_lines,
+            "slopes": [*map(list, result.slopes)],
+            "pairs": [{"slopes": [*map(list, x.slopes)], "separated_by": x.separated_by} for x in result.pairs],
+            "undecided": [{"slopes": [*map(list, x.slopes)], "reason": x.reason} for x in result.undecided],
+        }
+
+    def records(self, json: Json) -> list[Json]:
+        record = {key: json[key] for key in ("manifold", "no_purely_cosmetic", "verified", "cutoff", "boyer_lines")}
+        return [record | {f"{key}_count": len(json[key]) for key in ("slopes", "pairs", "undecided")}]
+
+    def check_for_census(self, options: Options) -> None:
+        from ..surgery.rigour import rigorous_backend
+
+        rigorous_backend(options)
+
+    def row(self, result: Cosmetic) -> Json:
+        return self.to_json(result)
+
+    @classmethod
+    def outcome(cls, row: Json) -> Outcome:
+        # Any other row has an error.
+        if row["no_purely_cosmetic"] is not True or row["verified"] is not True or row["undecided"]:
+            raise ValueError(row["manifold"])
+        return Outcome(row["manifold"], row["tetrahedra"], Status.verified, verdict="no purely cosmetic surgeries")
+
+    @classmethod
+    def report(cls, findings: Findings) -> Iterator[str]:
+        return tally_report(findings, undecided=", which shows no counterexample")
