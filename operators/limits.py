@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import math
 
-import psutil
-
 from ..arithmetic.errors import LimitReached
 from ..geometry.doubles import clock
+from ..geometry.foreign.stopping import resident_bytes
 from .memory import GIGABYTE, memory_share, room_under_ulimit
 
 SECONDS_BETWEEN_LOOKS_AT_MEMORY = 0.1
@@ -27,5 +26,5 @@ class Limits:
             raise LimitReached(f"the time limit of {self.timeout:g} s was reached")
         if now - self._looked > SECONDS_BETWEEN_LOOKS_AT_MEMORY:
             self._looked = now
-            if psutil.Process().memory_info().rss > self.max_memory * GIGABYTE:
+            if resident_bytes() > self.max_memory * GIGABYTE:
                 raise LimitReached(f"the memory limit of {self.max_memory:.3g} GB was reached")

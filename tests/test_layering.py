@@ -18,7 +18,7 @@ FOLDERS = {
 SOURCES = sorted(
     [*ROOT.glob("*.py"), *(path for layer in LAYERS for path in (ROOT / layer).rglob("*.py"))],
 )
-SNAPPY = {"snappy", "SnapPy", "SnapPyHP", "snappy_manifolds", "spherogram", "plink", "cypari"}
+FOREIGN = {"regina", "low_index", "snappy", "SnapPy", "SnapPyHP", "snappy_manifolds", "spherogram", "plink", "cypari"}
 IMPORT_CALL = re.compile(r"(?:importlib\.)?import_module\('([\w.]+)'")
 ONLY_THEIRS = re.compile(r"length_spectrum_alt\w*|drill_words?|dirichlet_domain|Dirichlet\w+|verify_hyperbolicity")
 OURS_OR_THEIRS = re.compile(r"length_spectrum|margulis|complex_length|verif\w+|\w*til(es|ing)\w*|cusp_area\w*")
@@ -104,10 +104,14 @@ def test_geometry_knows_no_rx():
     assert {layer_of(path) for path in importers_of("reactivex")}.isdisjoint({"arithmetic", "geometry"})
 
 
-def test_only_the_foreign_corner_imports_snappy():
-    assert {path.parent.name for path in importers_of(*SNAPPY)} == {"foreign", "reading"}
-    borrowers = {path for path in SOURCES if any(name.endswith("library.snappy") for name, _ in imports(path))}
-    assert {path.parent.name for path in borrowers} == {"foreign", "reading", "retriangulating"}
+def test_only_the_foreign_corner_touches_snappy_and_regina():
+    foreign = ROOT / "geometry" / "foreign"
+    assert {path.parent for path in importers_of(*FOREIGN)} == {foreign}
+    handles = ("library.snappy", "library.Manifold", "library.seeded")
+    assert {path.parent for path in SOURCES if any(name.endswith(handles) for name, _ in imports(path))} == {foreign}
+    # A Description holds SnapPy's object, and the searches use its methods only.
+    searches = [path for path in SOURCES if path.parent.name in ("reading", "retriangulating")]
+    assert [path for path in searches for node in nodes(path) if getattr(node, "attr", "") == "manifold"] == []
 
 
 def test_snappy_does_none_of_the_mathematics():
@@ -117,7 +121,7 @@ def test_snappy_does_none_of_the_mathematics():
         keywords = [node.arg for node in nodes(path) if isinstance(node, ast.keyword) and node.arg]
         found += [(path, name) for name, _ in imports(path) if THEIR_MODULES.match(name)]
         found += [(path, name) for name in attributes if ONLY_THEIRS.fullmatch(name)]
-        # SnapPy's objects live in the reading corner, which has no use for our functions of these names.
-        if path.parent.name in ("foreign", "reading", "retriangulating"):
+        # SnapPy's objects live in the foreign corner, which has no use for our functions of these names.
+        if path.parent.name == "foreign":
             found += [(path, name) for name in attributes + keywords if OURS_OR_THEIRS.fullmatch(name)]
     assert found == []

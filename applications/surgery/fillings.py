@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ...arithmetic import Backend, Interval
 from ...arithmetic.errors import BadInput, LimitReached, Undecided
 from ...geometry.doubles.engine import engine_for
+from ...geometry.foreign.covers import homology_of_covers
 from ...geometry.foreign.filled import Filler
 from ...geometry.foreign.normal_surfaces import proves_not_hyperbolic
 from ...geometry.structure.choosing import read_manifold
@@ -18,7 +19,7 @@ from ...geometry.structure.slope_lengths import SlopeLengths
 from ...geometry.structure.volume import certified_volume, geometric_volume
 from ...geometry.tiling import cost
 from ...geometry.topology.exterior import Exterior
-from ...geometry.topology.presentations import AbelianGroup
+from ...geometry.topology.presentations import AbelianGroup, Presentation
 from ...geometry.topology.slopes import Slope, normalised
 from ...pipelines import Run
 from . import bounds
@@ -33,7 +34,7 @@ class Cusped:
         self.run, self.backend, triangulation = run, backend, run.manifold.triangulation.ideal
         if (cusps := triangulation.fillings.count(None)) != 1:
             raise BadInput(f"cosmetic surgery needs exactly one complete cusp, and {triangulation.name} has {cusps}")
-        self.filler = Filler(triangulation, run.options.max_tetrahedra)
+        self.filler = Filler(triangulation, run.options.max_tetrahedra, run.limits.check)
         self.exterior = Exterior(self.filler.exterior())
         self._fillings: dict[Slope, Filling] = {}
 
@@ -92,12 +93,14 @@ class Filling:
     def homology(self) -> AbelianGroup:
         return self.cusped.exterior.filled_homology(self.slope)
 
+    @cached_property
+    def _group(self) -> Presentation:
+        return self.cusped.filler.group(self.slope)
+
     def covers(self, degree: int) -> list[AbelianGroup]:
         """The first homology of each connected cover of this degree, in order."""
         if degree not in self._covers:
-            self.cusped.run.limits.check()
-            covers = self.cusped.filler.covers(self.slope, degree)
-            self._covers[degree] = sorted(cover.abelianisation() for cover in covers)
+            self._covers[degree] = homology_of_covers(self._group, degree, self.cusped.run.limits.check)
         return self._covers[degree]
 
     @property
@@ -116,7 +119,7 @@ class Filling:
         filler = self.cusped.filler
         if self.slope not in self.cusped.possibly_exceptional or self._as_given:
             return False
-        if any(group.rules_out_hyperbolic() for group in filler.presentations(self.slope)):
+        if filler.group_rules_out_hyperbolic(self.slope):
             return True
         # The search for a structure and that for a surface are both slow to fail, so the likelier goes first.
         if filler.seems_hyperbolic(self.slope) and self._searched:

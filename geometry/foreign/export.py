@@ -108,15 +108,9 @@ def _flow(rows: list[list[int]]) -> Flow:
     return tuple((row[:4], row[4:8], row[8:12], row[12:]) for row in map(tuple, rows))
 
 
-def export_if_geometric(
-    manifold: Manifold, shapes: tuple[complex, ...] | None, name: str, text: str
-) -> Triangulation | None:
-    found = export(manifold, shapes, name, text) if shapes else None
-    return found if found and angles_add_up(found) else None
-
-
 def export_reloaded(manifold: Manifold, name: str) -> Triangulation | None:
     """The triangulation as whoever loads its text will see it, if it is geometric for them."""
     text = text_of(manifold, name)
     reloaded = snappy().Manifold(text)
-    return export_if_geometric(reloaded, geometric_shapes(reloaded), name, text)
+    found = export(reloaded, shapes, name, text) if (shapes := geometric_shapes(reloaded)) else None
+    return found if found and angles_add_up(found) else None

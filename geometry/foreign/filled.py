@@ -1,10 +1,11 @@
-"""The Dehn fillings of a manifold's one complete cusp: their triangulations, groups and covers."""
+"""The Dehn fillings of a manifold's one complete cusp: their triangulations and groups."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import lru_cache, partial
+from typing import NamedTuple, TypeVar
 
 from ...arithmetic.errors import LimitReached
 from ..topology.gluing import Gluing
@@ -13,26 +14,29 @@ from ..topology.slopes import Slope
 from ..topology.triangulation import Triangulation
 from .angles import angles_add_up
 from .export import export, geometric_shapes
-from .library import Manifold, seeded, snappy
+from .library import QUICK, Manifold, seeded, snappy
 from .moves import Description
+from .stopping import stoppable
+
+T = TypeVar("T")
 
 PRESENTATIONS = 4
 """How many triangulations are asked for a telling presentation."""
 
 GUESSES = 8
 
-
-def _presentation(manifold: Manifold) -> Presentation:
-    group = manifold.fundamental_group()
-    return Presentation(group.num_generators(), group.relators(as_int_list=True))
+QUICK_GROUP = 30
+"""The time in which SnapPy simplifies a presentation grows exponentially with the number of tetrahedra."""
 
 
 class Filler:
     """Slopes are in the triangulation's own basis, and each filling inherits its orientation."""
 
-    def __init__(self, triangulation: Triangulation, max_tetrahedra: int) -> None:
-        self.triangulation, self.max_tetrahedra = triangulation, max_tetrahedra
+    def __init__(self, triangulation: Triangulation, max_tetrahedra: int, check_time: Callable[[], None]) -> None:
+        self.triangulation, self.max_tetrahedra, self.check_time = triangulation, max_tetrahedra, check_time
         self.cusp = triangulation.fillings.index(None)
+        gluing = Gluing.of(triangulation)
+        self._text, self._size = gluing.text(), gluing.size
 
     @property
     def curves_are_snappys(self) -> bool:
@@ -48,59 +52,98 @@ class Filler:
         name = "{}({},{})".format(self.triangulation.name, *slope)
         return replace(self.triangulation, name=name, fillings=tuple(x or slope for x in self.triangulation.fillings))
 
-    @cached_property
-    def _solved(self) -> Manifold:
-        return snappy().Manifold(Gluing.of(self.triangulation).text())
-
-    def _bare(self, slope: Slope) -> Manifold:
-        bare = self._solved.without_hyperbolic_structure()
-        bare.dehn_fill(slope, self.cusp)
-        return bare
+    def _ask(self, question: Callable[[_Filling], T], slope: Slope, quick_size: int = QUICK) -> T:
+        # A solid torus can take as many tetrahedra as the coefficients are large.
+        size = self._size + sum(max(map(abs, pair or slope)) for pair in self.triangulation.fillings)
+        work = partial(question, _Filling(self._text, self.cusp, slope))
+        return stoppable(work, check_time=self.check_time, quick=size <= quick_size)
 
     def exterior(self) -> Triangulation:
         """A triangulation without shapes, in which the other cusps have been filled for good."""
         if len(self.triangulation.fillings) == 1:
             return self.triangulation
-        # A solid torus can take as many tetrahedra as the coefficients are large.
         if max(abs(x) for pair in self.triangulation.fillings for x in pair or ()) > self.max_tetrahedra:
             raise LimitReached(f"a filling is too large to triangulate within {self.max_tetrahedra} tetrahedra")
-        with seeded():
-            filled = self._solved.without_hyperbolic_structure().filled_triangulation()
-        # Only a Manifold can be exported. Like the filling, the conversion keeps the orientation and the curves.
-        return export(filled.with_hyperbolic_structure(), (), self.triangulation.name, "")
+        return replace(self._ask(_Filling.combinatorics, (0, 0)), name=self.triangulation.name)
 
     def as_given(self, slope: Slope) -> Triangulation | None:
         """The filling on the same tetrahedra, if SnapPy believes that geometric."""
-        manifold = self._solved.copy()
-        manifold.dehn_fill(slope, self.cusp)
-        shapes = geometric_shapes(manifold)
+        work = _Filling(self._text, self.cusp, slope).shapes
+        shapes = stoppable(work, check_time=self.check_time, quick=self._size <= QUICK)
         found = shapes and replace(self._fillings(slope), approximate_shapes=shapes)
         return found if found and angles_add_up(found) else None
 
     def seems_hyperbolic(self, slope: Slope) -> bool:
         """A guess, by SnapPy's solutions on a few triangulations."""
-        start = Description(self._bare(slope).with_hyperbolic_structure())
-        return any(start.randomised(seed).volume for seed in range(GUESSES))
+        return self._ask(_Filling.seems_hyperbolic, slope)
 
     def text(self, slope: Slope) -> str:
         """The filling as a SnapPea file."""
         filled = self._fillings(slope)
         return Gluing.of(filled).text(filled.name)
 
-    def presentations(self, slope: Slope) -> Iterator[Presentation]:
-        """Several of the filling's fundamental group."""
-        bare = self._bare(slope)
-        yield _presentation(bare)
-        for seed in range(PRESENTATIONS - 1):
-            with seeded(seed):
-                bare.randomize()
-            yield _presentation(bare)
+    def group(self, slope: Slope) -> Presentation:
+        return self._ask(_Filling.group, slope, QUICK_GROUP)
 
-    def covers(self, slope: Slope, degree: int) -> list[Presentation]:
-        """One subgroup of the filling's group from each conjugacy class of this index."""
-        return [*map(_presentation, self._bare(slope).covers(degree))]
+    def group_rules_out_hyperbolic(self, slope: Slope) -> bool:
+        """Whether one of several presentations does."""
+        return self._ask(_Filling.group_rules_out_hyperbolic, slope, QUICK_GROUP)
 
     def closed_signature(self, slope: Slope) -> str:
         """The isomorphism signature of a finite triangulation of the filling, which forgets the orientation."""
+        return self._ask(_Filling.signature, slope)
+
+
+class _Filling(NamedTuple):
+    """The same questions, in a form that another process can answer."""
+
+    text: str
+    cusp: int
+    slope: Slope
+
+    def bare(self) -> Manifold:
+        bare = _solved(self.text).without_hyperbolic_structure()
+        bare.dehn_fill(self.slope, self.cusp)
+        return bare
+
+    def filled_for_good(self) -> Manifold:
         with seeded():
-            return str(self._bare(slope).filled_triangulation().triangulation_isosig(decorated=False))
+            return self.bare().filled_triangulation()
+
+    def combinatorics(self) -> Triangulation:
+        # Only a Manifold can be exported. Like the filling, the conversion keeps the orientation and the curves.
+        return export(self.filled_for_good().with_hyperbolic_structure(), (), "", "")
+
+    def signature(self) -> str:
+        return str(self.filled_for_good().triangulation_isosig(decorated=False))
+
+    def shapes(self) -> tuple[complex, ...] | None:
+        manifold = _solved(self.text).copy()
+        manifold.dehn_fill(self.slope, self.cusp)
+        return geometric_shapes(manifold)
+
+    def seems_hyperbolic(self) -> bool:
+        start = Description(self.bare().with_hyperbolic_structure())
+        return any(start.randomised(seed).volume for seed in range(GUESSES))
+
+    def group(self) -> Presentation:
+        return _presentation(self.bare())
+
+    def group_rules_out_hyperbolic(self) -> bool:
+        bare = self.bare()
+        for seed in range(PRESENTATIONS):
+            if _presentation(bare).rules_out_hyperbolic():
+                return True
+            with seeded(seed):
+                bare.randomize()
+        return False
+
+
+@lru_cache(maxsize=2)
+def _solved(text: str) -> Manifold:
+    return snappy().Manifold(text)
+
+
+def _presentation(manifold: Manifold) -> Presentation:
+    group = manifold.fundamental_group()
+    return Presentation(group.num_generators(), group.relators(as_int_list=True))

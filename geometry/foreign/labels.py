@@ -16,7 +16,7 @@ from ..topology.gluing import Gluing
 from ..topology.triangulation import Triangulation
 from .census import look_up
 from .export import export, generators_of
-from .library import snappy
+from .library import Manifold, snappy
 
 OWN_WORDS = "The words belong to your own SnapPy object."
 
@@ -39,7 +39,7 @@ def with_file_text(own: Triangulation, title: str, check_time: Callable[[], None
     for _ in range(1 + _EFFORT // len(own)):
         check_time()
         text = gluing.reordered(trial).text(title)
-        loaded = _load(text)
+        loaded = unsolved(text)
         labels = zip(trial, generators_of(loaded), strict=True)
         mismatches = sum(a != b for t, row in labels for a, b in zip(own.generators[t], row, strict=True))
         if not mismatches:
@@ -57,7 +57,7 @@ def _name_with_fillings(own: Triangulation, title: str, tabulated: object) -> st
     return title + suffix(own.fillings) if same and (any(own.fillings) or "cld" not in title) else None
 
 
-def _load(text: str) -> object:
+def unsolved(text: str) -> Manifold:
     manifold = snappy().Manifold("empty")
     manifold._from_string(text, False)
     return manifold
@@ -65,7 +65,7 @@ def _load(text: str) -> object:
 
 def _with_dictionary(own: Triangulation, text: str) -> Triangulation:
     """Both sets of generators come from one spanning tree, so each face stands for the same element."""
-    theirs = generators_of(_load(text))
+    theirs = generators_of(unsolved(text))
     renamed = {a: b for rows in zip(own.generators, theirs, strict=True) for a, b in zip(*rows, strict=True)}
     numbered = own.num_generators > 26, max(map(max, theirs)) > 26
 

@@ -19,7 +19,11 @@ from ...arithmetic.errors import LenspecError
 Manifold: TypeAlias = Any
 """A `snappy.Manifold`. SnapPy has no type annotations."""
 
+QUICK = 250
+"""On up to so many tetrahedra, SnapPy solves, simplifies, canonises and drills within a fraction of a second."""
+
 _lock = threading.RLock()
+_random_state = ctypes.create_string_buffer(128)  # the size of the default state, and so the same sequences
 
 _SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGALRM", "SIGHUP") if hasattr(signal, name)]
 """PARI, which SnapPy loads, takes these over."""
@@ -51,7 +55,7 @@ def _actions_kept() -> Iterator[None]:
         restorers = [partial(put, number, get(number)) for number in _SIGNALS]
     else:
         # The flags and the mask count too. A struct sigaction is only handed back, so its layout does not matter.
-        sigaction, restorers = ctypes.CDLL(None).sigaction, []
+        sigaction, restorers = _c_library().sigaction, []
         for number in _SIGNALS:
             sigaction(number, None, action := (ctypes.c_uint64 * 64)())
             restorers.append(partial(sigaction, number, action, None))
@@ -93,10 +97,27 @@ def _importable_in_a_thread() -> Iterator[None]:
 
 @contextmanager
 def seeded(seed: int = 0) -> Iterator[None]:
-    """SnapPy's kernel has one random generator, which even `simplify` and `drill` draw from."""
+    """Even `simplify` and `drill` draw from C's `rand`, as the user's program does. We lend it a state of our own."""
+    module, c = snappy(), _c_library()
     with _lock:
-        snappy().set_rand_seed(seed + 1)
-        yield
+        if hasattr(c, "gnu_get_libc_version"):
+            restore = partial(c.setstate, ctypes.c_void_p(c.initstate(1, _random_state, len(_random_state))))
+        else:
+            # Elsewhere the state cannot be saved, so the user's sequence goes on from a seed that it chose itself.
+            restore = partial(c.srand, (c.rand() << 15 ^ c.rand()) % 2**31)
+        try:
+            module.set_rand_seed(seed + 1)
+            yield
+        finally:
+            restore()
+
+
+@cache
+def _c_library() -> ctypes.CDLL:
+    c = ctypes.CDLL("ucrtbase" if os.name == "nt" else None)
+    if hasattr(c, "initstate"):
+        c.initstate.restype, c.initstate.argtypes = ctypes.c_void_p, [ctypes.c_uint, ctypes.c_void_p, ctypes.c_size_t]
+    return c
 
 
 def kernel_errors() -> tuple[type[Exception], ...]:

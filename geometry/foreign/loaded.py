@@ -1,23 +1,30 @@
-"""A manifold that has reached SnapPy, before anyone asks whether it is geometric."""
+"""A manifold that has been read and checked. SnapPy builds it when it is asked for, which can take long."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
-from ...arithmetic.errors import BadInput
+from ...arithmetic.errors import BadInput, shown
 from ..topology.fillings import Filling
 from ..topology.gluing import Gluing
 from ..topology.triangulation import Triangulation
-from ..topology.validation import make_right_handed, orient_tetrahedra, validate
-from .export import fillings_of
-from .library import Manifold, seeded, snappy
+from ..topology.validation import NOT_ORIENTABLE, check_size, make_right_handed, orient_tetrahedra, validate
+from .angles import angles_add_up
+from .export import export, export_reloaded, fillings_of, geometric_shapes, shapes_of, text_of
+from .labels import with_text
+from .library import QUICK, Manifold, seeded, snappy
+from .moves import Description
 from .same_manifold import check_homology
+from .stopping import stoppable
 
 
 @dataclass(frozen=True)
 class Loaded:
-    manifold: Manifold
+    build: Callable[[], Manifold]
+    size: float
+    """About how many tetrahedra SnapPy will have to handle. Above QUICK, `build` must pickle."""
     text: str | None
     """What gives this triangulation each time SnapPy loads it, if anything does."""
     notes: tuple[str, ...] = ()
@@ -33,31 +40,91 @@ class Loaded:
     """False for a finite triangulation of a closed manifold, whose one cusp here is of SnapPy's making."""
     reversed_meridians: frozenset[int] = frozenset()
     """The cusps whose meridian is the reverse of the input's."""
+    own: Triangulation | None = None
+    """The user's SnapPy object, with its name and generators, and with its shapes if they are geometric."""
 
     def noting(self, choice: str) -> Loaded:
         return replace(self, choices=(*self.choices, choice))
 
     def filled(self, fillings: Sequence[Filling]) -> Loaded:
         """With new fillings on the first cusps. They refer to the curves as the input gives them."""
-        if len(fillings) > (cusps := self.manifold.num_cusps() * self.cusps_given):
-            given = "1 filling was" if len(fillings) == 1 else f"{len(fillings)} fillings were"
-            raise BadInput(f"{given} given for {cusps} cusp{'s' * (cusps != 1)}")
         if not fillings:
             return self
-        pairs = [pair or (0, 0) for pair in fillings]
-        self.manifold.dehn_fill([(-p if i in self.reversed_meridians else p, q) for i, (p, q) in enumerate(pairs)])
-        filled = replace(self, text=None, tabulated=False)
+        filled = replace(self, build=partial(self._build_filled, fillings), text=None, tabulated=False)
         return filled if self.curves_given or not any(fillings) else filled.noting(SNAPPYS_CURVES)
+
+    def _build_filled(self, fillings: Sequence[Filling]) -> Manifold:
+        manifold = self.build()
+        if len(fillings) > (cusps := manifold.num_cusps() * self.cusps_given):
+            given = "1 filling was" if len(fillings) == 1 else f"{len(fillings)} fillings were"
+            raise BadInput(f"{given} given for {cusps} cusp{'s' * (cusps != 1)}")
+        pairs = [pair or (0, 0) for pair in fillings]
+        manifold.dehn_fill([(-p if i in self.reversed_meridians else p, q) for i, (p, q) in enumerate(pairs)])
+        return manifold
+
+    def tetrahedra(self) -> int:
+        return stoppable(self._count, check_time=lambda: None, quick=self.size <= QUICK)
+
+    def _count(self) -> int:
+        return int(self.build().num_tetrahedra())
+
+
+class Built:
+    """The input with SnapPy's solution, before anyone asks whether that is geometric."""
+
+    def __init__(self, name: str, loaded: Loaded, max_tetrahedra: int, check_time: Callable[[], None]) -> None:
+        self.name, self.loaded, self.check_time, self._manifold = name, loaded, check_time, loaded.build()
+        check_size(self._manifold.num_tetrahedra(), max_tetrahedra)
+        if not self._manifold.is_orientable():
+            raise BadInput(f"{shown(name)}: {NOT_ORIENTABLE}")
+        self.fillings = fillings_of(self._manifold)  # refuses orbifolds
+
+    @cached_property
+    def volume(self) -> float:
+        """Without its sign, and zero without a solution."""
+        return abs(float(self._manifold.volume())) if Description(self._manifold).is_solved else 0.0
+
+    def description(self, note: str) -> Description:
+        return Description.of(text_of(self._manifold, self.name), (*self.loaded.notes, note))
+
+    def geometric(self) -> Triangulation | None:
+        """None unless it is geometric as given."""
+        loaded, own = self.loaded, self.loaded.own
+        if not own and loaded.text is None:
+            found = export_reloaded(self._manifold, self.name)
+            return self._as_given(found) if found else None
+        # The user may have led Newton's method to a solution that it does not find by itself.
+        if not (shapes := (own and own.approximate_shapes) or geometric_shapes(self._manifold)):
+            return None
+        found = self._with_shapes(shapes)
+        # The census's solutions are known to be genuine.
+        return self._as_given(found) if loaded.tabulated or angles_add_up(found) else None
+
+    def solution(self) -> Triangulation:
+        """With flat or inverted tetrahedra."""
+        if not self.loaded.own and self.loaded.text is None:
+            return self._as_given(Description(self._manifold).solution(self.name))
+        return self._as_given(self._with_shapes(shapes_of(self._manifold)))
+
+    def _with_shapes(self, shapes: tuple[complex, ...]) -> Triangulation:
+        if own := self.loaded.own:
+            return replace(own, name=self.name, approximate_shapes=shapes)
+        return export(self._manifold, shapes, self.name, self.loaded.text or "")
+
+    def _as_given(self, found: Triangulation) -> Triangulation:
+        if own := self.loaded.own:
+            return with_text(found, own.name, self.check_time)
+        return replace(found, rewritten=bool(self.loaded.notes), notes=self.loaded.notes)
 
     def recorded_in(self, found: Triangulation) -> Triangulation:
         """A triangulation of this manifold, with what is known only of the input."""
-        if self.choices or not self.orientation_given:
-            found = replace(found, notes=(*self.choices, *found.notes), orientation_given=self.orientation_given)
-        if self.reversed_meridians:
-            complete = [cusp for cusp, pair in enumerate(fillings_of(self.manifold)) if not pair]
-            places = (place for place, cusp in enumerate(complete) if cusp in self.reversed_meridians)
-            found = replace(found, reversed_meridians=tuple(places))
-        return found
+        loaded, complete = self.loaded, [cusp for cusp, pair in enumerate(self.fillings) if not pair]
+        return replace(
+            found,
+            notes=(*loaded.choices, *found.notes),
+            orientation_given=loaded.orientation_given,
+            reversed_meridians=tuple(i for i, cusp in enumerate(complete) if cusp in loaded.reversed_meridians),
+        )
 
 
 def from_gluing(gluing: Gluing, title: str) -> Loaded:
@@ -71,21 +138,32 @@ def from_gluing(gluing: Gluing, title: str) -> Loaded:
         orient_tetrahedra(gluing)
         reversed_meridians = make_right_handed(gluing)
     text = gluing.text(title)
-    with seeded():
-        bare, manifold = snappy().Triangulation(text, remove_finite_vertices=False), snappy().Manifold(text)
-    finite = bare._num_fake_cusps() > 0
-    if finite:
-        check_homology(bare, manifold, title)
+    cusps, finite = vertices(text)
     return Loaded(
-        manifold,
+        partial(from_text, text, title, finite),
+        gluing.size,
         None if finite else text,
         (*notes, FINITE_VERTICES) if finite else tuple(notes),
         choices=tuple(LEFT_HANDED.format(cusp) for cusp in reversed_meridians),
         orientation_given=oriented,
         curves_given=marked,
-        cusps_given=bare.num_cusps() > 0,
+        cusps_given=cusps > 0,
         reversed_meridians=frozenset(reversed_meridians),
     )
+
+
+def vertices(text: str) -> tuple[int, bool]:
+    """The number of cusps in a file's text, and whether there are finite vertices too."""
+    bare = snappy().Triangulation(text, remove_finite_vertices=False)
+    return bare.num_cusps(), bare._num_fake_cusps() > 0
+
+
+def from_text(text: str, name: str = "", finite: bool = False) -> Manifold:
+    with seeded():
+        manifold = snappy().Manifold(text)
+    if finite:
+        check_homology(snappy().Triangulation(text, remove_finite_vertices=False), manifold, name)
+    return manifold
 
 
 FINITE_VERTICES = "The finite vertices were removed; a closed manifold became a filling of a cusped one."

@@ -13,7 +13,7 @@ from typing import Any
 
 from ..topology.gluing import Gluing
 from ..topology.triangulation import Triangulation
-from .export import GEOMETRIC, NONGEOMETRIC, export, export_reloaded, fillings_of, geometric_shapes, shapes_of
+from .export import GEOMETRIC, NONGEOMETRIC, export, export_reloaded, fillings_of, geometric_shapes, shapes_of, text_of
 from .library import Manifold, kernel_errors, seeded, snappy
 
 SMALLEST_VOLUME = 0.94
@@ -33,6 +33,10 @@ class Description:
     manifold: Manifold
     notes: tuple[str, ...] = ()
 
+    @staticmethod
+    def of(text: str, notes: tuple[str, ...] = ()) -> Description:
+        return Description(snappy().Manifold(text), notes)
+
     def __len__(self) -> int:
         return int(self.manifold.num_tetrahedra())
 
@@ -49,6 +53,11 @@ class Description:
             return 0.0
         # A core curve of length zero is the mark of a solution that belongs to another manifold.
         return volume if all(self.core_length(cusp) > 1e-9 for cusp in self.filled_cusps) else 0.0
+
+    @property
+    def cusps(self) -> int:
+        """Filled or complete."""
+        return int(self.manifold.num_cusps())
 
     @property
     def filled_cusps(self) -> list[int]:
@@ -79,6 +88,11 @@ class Description:
         """None unless it is geometric."""
         found = export_reloaded(self.manifold, name) if geometric_shapes(self.manifold) else None
         return replace(found, rewritten=True, notes=self.notes) if found else None
+
+    def solution(self, name: str) -> Triangulation:
+        """With its shapes, geometric or not."""
+        text = text_of(self.manifold, name)
+        return replace(export(snappy().Manifold(text), self.shapes, name, text), rewritten=True, notes=self.notes)
 
     def with_core_reversed(self, cusp: int) -> Description:
         """The tetrahedra spin the other way about the core curve."""
@@ -120,7 +134,7 @@ class Description:
     def with_cusp_filled(self, cusp: int, seed: int = 0) -> Description:
         """The core curve becomes an ordinary geodesic. One cusp must remain to carry the tetrahedra."""
         pair = fillings_of(self.manifold)[cusp]
-        if not pair or max(map(abs, pair)) > LONGEST_FILLING or self.manifold.num_cusps() == 1:
+        if not pair or max(map(abs, pair)) > LONGEST_FILLING or self.cusps == 1:
             return self
         return self._after("A core curve was filled in.", lambda: self.manifold.filled_triangulation([cusp]), seed)
 

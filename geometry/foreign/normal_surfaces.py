@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import Any
+
+from .stopping import stoppable
 
 RETRIANGULATIONS = 3
 MOST_TETRAHEDRA = 30
-"""Listing normal surfaces takes exponential time, and cannot be interrupted."""
+"""Listing normal surfaces takes exponential time."""
 
 
 @cache
@@ -24,16 +26,18 @@ def regina() -> Any:
 
 def proves_not_hyperbolic(signature: str, check_time: Callable[[], None]) -> bool:
     """False proves nothing, and is the answer without Regina."""
-    if regina() is None:
-        return False
+    # Even a small job goes to another process, since the state of Regina's random generator cannot be put back.
+    return regina() is not None and stoppable(partial(_decide, signature), check_time=check_time, quick=False)
+
+
+def _decide(signature: str) -> bool:
     regina().RandomEngine.reseedWithDefault()
     triangulation = regina().Triangulation3.fromIsoSig(signature)
     for _ in range(RETRIANGULATIONS):
-        check_time()
         triangulation.simplify()
         if _is_graph_manifold(triangulation):
             return True
-    return triangulation.size() <= MOST_TETRAHEDRA and _has_essential_surface(triangulation, check_time)
+    return triangulation.size() <= MOST_TETRAHEDRA and _has_essential_surface(triangulation)
 
 
 def _is_graph_manifold(triangulation: Any) -> bool:
@@ -44,10 +48,9 @@ def _is_graph_manifold(triangulation: Any) -> bool:
     return isinstance(manifold, tuple(getattr(regina(), kind) for kind in kinds))
 
 
-def _has_essential_surface(triangulation: Any, check_time: Callable[[], None]) -> bool:
+def _has_essential_surface(triangulation: Any) -> bool:
     """A hyperbolic manifold holds no essential sphere or torus, and no projective plane or Klein bottle at all."""
     for surface in regina().NormalSurfaces(triangulation, regina().NormalCoords.Quad):
-        check_time()
         if (euler := surface.eulerChar()) < 0 or not surface.isConnected():
             continue
         if not surface.isOrientable() or (euler == 0 and surface.isIncompressible()):

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import cmath
+import math
 from typing import Any
 
 from ...arithmetic.errors import CheckFailed, shown
 from ..topology.triangulation import Triangulation
 from .export import fillings_of
-from .library import Manifold, snappy
+from .library import Manifold, kernel_errors, seeded, snappy
 from .moves import Description
 
 _CLOSE = 1e-5
@@ -19,7 +20,7 @@ _LARGEST_COEFFICIENT = 10**5
 
 
 def check_rewriting(given: Description, found: Triangulation, *, was_geometric: bool) -> None:
-    """Raises CheckFailed if the first homology, the signed volume or the shape of a cusp has changed."""
+    """Raises CheckFailed if the first homology, the volume, the orientation or the shape of a cusp has changed."""
     before, after = given.manifold, snappy().Manifold(found.text)
     check_homology(before, after, found.name)
     old, new = given.volume, Description(after).volume
@@ -33,6 +34,8 @@ def check_rewriting(given: Description, found: Triangulation, *, was_geometric: 
     for z, w in zip(_cusp_shapes(before), _cusp_shapes(after), strict=True):
         if was_geometric and not cmath.isclose(z, w, rel_tol=_CLOSE):
             raise _changed(found.name, "cusp shape", f"{z:.6f}", f"{w:.6f}")
+    if _seem_mirrored(before, after):
+        raise CheckFailed(f"rewriting the triangulation of {shown(found.name)} changed its orientation")
 
 
 def check_homology(before: Manifold, after: Manifold, name: str) -> None:
@@ -52,6 +55,26 @@ def _homology(manifold: Manifold) -> Any:
         for cusp in huge:
             manifold.dehn_fill((0, 0), cusp)
     return manifold.homology()
+
+
+def _seem_mirrored(before: Manifold, after: Manifold) -> bool:
+    """A mirror image has the same volume, but the opposite Chern-Simons invariant, which is defined modulo 1/2."""
+    old, new = _chern_simons(before), _chern_simons(after)
+    return abs(math.remainder(old + new, 0.5)) < _CLOSE / 100 and abs(math.remainder(old - new, 0.5)) > _CLOSE
+
+
+def _chern_simons(manifold: Manifold) -> float:
+    """nan if SnapPy fails. It starts from the complete structure, and follows the fillings from there."""
+    copy, pairs = manifold.copy(), [pair or (0, 0) for pair in fillings_of(manifold)]
+    try:
+        with seeded():
+            copy.dehn_fill([(0, 0)] * len(pairs))
+            copy.chern_simons()
+            copy.dehn_fill(pairs)
+            same_solution = cmath.isclose(float(copy.volume()), float(manifold.volume()), rel_tol=_CLOSE)
+            return float(copy.chern_simons()) if same_solution else math.nan
+    except kernel_errors():
+        return math.nan
 
 
 def _cusp_shapes(manifold: Manifold) -> list[complex]:

@@ -1,29 +1,16 @@
-"""Link exteriors from diagrams: Link objects, DT codes and SnapPea's link projection files."""
+"""Link diagrams as DT codes and SnapPea's link projection files."""
 
 from __future__ import annotations
 
-import importlib
 import re
-from dataclasses import replace
-from itertools import combinations, islice
+from itertools import islice
 from typing import Any
 
-from ...arithmetic.errors import BadInput, Undecided
-from ..foreign.library import kernel_errors, seeded, snappy
-from ..foreign.loaded import TRIANGULATED, Loaded
+from ...arithmetic.errors import BadInput
+from ..foreign.diagrams import dt_exterior, polygons_exterior
+from ..foreign.loaded import Loaded
 from ..topology.validation import check_size
 from .text import Tokens, filled_lines
-
-Point = tuple[int, int]
-
-
-def from_link(link: Any, max_tetrahedra: int) -> Loaded:
-    check_size(len(link.crossings), max_tetrahedra, "crossings")
-    if not link.is_planar():
-        raise BadInput("the link diagram is not planar")
-    if link.unlinked_unknot_components:
-        raise has_a_free_loop()
-    return _exterior(link.copy().KLPProjection())
 
 
 def from_dt_code(code: str, max_tetrahedra: int) -> Loaded:
@@ -45,11 +32,7 @@ def from_dt_code(code: str, max_tetrahedra: int) -> Loaded:
     signs = None if flips is None else [flip == "1" for flip in flips.replace(",", "")]
     if signs is not None and len(signs) != len(labels):
         raise BadInput(f"the DT code has {len(labels)} crossings but {len(signs)} flips")
-    try:
-        projection = snappy().DTcodec(components, signs).KLPProjection()
-    except Exception:  # the embedding algorithm fails in many ways
-        raise BadInput("the DT code describes no reduced, prime, planar link diagram") from None
-    return replace(_exterior(projection), orientation_given=signs is not None)
+    return dt_exterior(components, signs, max_tetrahedra)
 
 
 def _components_from_letters(letters: str) -> list[tuple[int, ...]]:
@@ -73,8 +56,7 @@ def from_link_file(text: str, max_tetrahedra: int) -> Loaded:
     arrows = [_pair(tokens, "a vertex", size) for _ in range(tokens.integer("the number of edges", 0))]
     if any(sorted(arrow[end] for arrow in arrows) != list(range(size)) for end in (0, 1)):
         raise tokens.error("the edges do not form closed curves through all the vertices")
-    segments = [(points[start], points[end]) for start, end in arrows]
-    unlisted = {(i, j) for i, j in combinations(range(size), 2) if _cross(segments[i], segments[j])}
+    unlisted = _crossing_pairs([(*points[start], *points[end]) for start, end in arrows], max_tetrahedra)
     crossings = []
     for _ in range(tokens.integer("the number of crossings", 0)):
         under, over = _pair(tokens, "an edge", size)
@@ -87,11 +69,7 @@ def from_link_file(text: str, max_tetrahedra: int) -> Loaded:
     # This last line shows that no digit of the last crossing was cut off.
     tokens.integer("the closing -1", -1, size - 1)
     tokens.finish()
-    check_size(len(crossings), max_tetrahedra, "crossings")
-    diagram = importlib.import_module("plink.manager").LinkManager()
-    diagram.unpickle(points, arrows, crossings)
-    diagram.update_crosspoints()
-    return _exterior(diagram.SnapPea_KLPProjection())
+    return polygons_exterior(points, arrows, crossings, max_tetrahedra)
 
 
 def _coordinate(tokens: Tokens) -> int:
@@ -102,46 +80,19 @@ def _pair(tokens: Tokens, what: str, size: int) -> tuple[int, int]:
     return tokens.integer(what, 0, size - 1), tokens.integer(what, 0, size - 1)
 
 
-def _cross(first: tuple[Point, Point], second: tuple[Point, Point]) -> bool:
-    def separates(line: tuple[Point, Point], ends: tuple[Point, Point]) -> bool:
-        (a, b), (c, d) = line
-        left, right = ((c - a) * (y - b) - (d - b) * (x - a) for x, y in ends)
+def _crossing_pairs(segments: list[tuple[int, ...]], max_tetrahedra: int) -> set[tuple[int, int]]:
+    """The pairs i < j of segments, each from (a, b) to (c, d), of which each separates the ends of the other."""
+    import numpy as np  # Names need none, and are read at every start.
+
+    def separates(line: Any, ends: Any) -> Any:
+        a, b, c, d = line
+        left, right = (np.sign((c - a) * (y - b) - (d - b) * (x - a)) for x, y in (ends[:2], ends[2:]))
         return left * right < 0
 
-    return separates(first, second) and separates(second, first)
-
-
-def has_a_free_loop() -> Undecided:
-    return Undecided("no hyperbolic structure was found: a component of the diagram has no crossings")
-
-
-def _exterior(projection: Any) -> Loaded:
-    crossings, free_loops, _, corners = projection
-    if free_loops or not crossings:
-        raise has_a_free_loop()
-    if not _is_planar(corners):
-        raise BadInput("the link diagram is not planar, or not connected")
-    exterior = snappy().Triangulation("empty")
-    try:
-        with seeded():
-            exterior._get_from_link_data(projection)
-    except kernel_errors():
-        raise BadInput("SnapPy cannot triangulate the exterior of this link diagram") from None
-    return Loaded(exterior.with_hyperbolic_structure(), None, (TRIANGULATED,))
-
-
-def _is_planar(corners: list[Any]) -> bool:
-    """Whether a diagram with n crossings, in the form that SnapPy's kernel takes, has n + 2 regions."""
-    arms = (("X", "forward"), ("Y", "forward"), ("X", "backward"), ("Y", "backward"))  # anticlockwise
-    unvisited = {(c, arm) for c in range(len(corners)) for arm in range(4)}
-    regions = 0
-    while unvisited:
-        regions += 1
-        c, arm = next(iter(unvisited))
-        while (c, arm) in unvisited:
-            unvisited.remove((c, arm))
-            strand, direction = arms[arm]
-            way = strand + direction
-            arrival = (corners[c][way + "_strand"], "backward" if direction == "forward" else "forward")
-            c, arm = corners[c][way + "_neighbor"], (arms.index(arrival) + 1) % 4
-    return regions == len(corners) + 2
+    pairs: set[tuple[int, int]] = set()
+    columns = np.array(segments, dtype=np.int64).T
+    for j, segment in enumerate(segments):
+        earlier = columns[:, :j]
+        pairs.update((int(i), j) for i in np.flatnonzero(separates(segment, earlier) & separates(earlier, segment)))
+        check_size(len(pairs), max_tetrahedra, "crossings or more")
+    return pairs

@@ -8,10 +8,9 @@ from collections import Counter
 from collections.abc import Iterable
 
 from ...arithmetic.errors import BadInput
-from ..foreign.library import snappy
+from ..foreign.diagrams import pd_exterior
 from ..foreign.loaded import Loaded
 from ..topology.validation import check_size
-from .links import from_link
 
 _CROSSING = r"X?[\[({](?:\d{1,9}[,;]){3}\d{1,9},?[\])}]"
 _CODE = re.compile(rf"(?:PD:?)?[\[({{](?:{_CROSSING}[,;]?)+[\])}}]", re.I | re.ASCII)
@@ -37,12 +36,9 @@ def from_pd_code(code: Iterable[Iterable[int]], max_tetrahedra: int) -> Loaded:
         if count != 2:
             times = "once" if count == 1 else f"{count} times"
             raise BadInput(f"a PD code names each arc twice, but {label} occurs {times} (a DT code begins with DT:)")
-    try:
-        link = snappy().Link(crossings, check_planarity=False)
-    except Exception:  # the tracing of components fails in many ways
-        raise BadInput("the PD code describes no link diagram") from None
-    loaded = from_link(link, max_tetrahedra).noting(_CONVENTION)
-    return loaded.noting(_NUMBERING) if len(link.link_components) > 1 else loaded
+    loaded, components = pd_exterior(crossings, max_tetrahedra)
+    loaded = loaded.noting(_CONVENTION)
+    return loaded.noting(_NUMBERING) if components > 1 else loaded
 
 
 def pd_name(code: Iterable[Iterable[int]]) -> str:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import string
+from functools import partial
 from itertools import product
 
 from ...arithmetic.errors import BadInput
-from ..foreign.library import kernel_errors, seeded, snappy
-from ..foreign.loaded import FINITE_VERTICES, Loaded
-from ..foreign.same_manifold import check_homology
+from ..foreign.constructions import from_isosig, numbers_in_decoration
+from ..foreign.loaded import FINITE_VERTICES, Loaded, vertices
 from ..topology.gluing import PERMUTATIONS, GluedTetrahedron, Gluing, inverse
 from ..topology.validation import check_size, validate
 
@@ -26,30 +26,21 @@ def from_signature(name: str, max_tetrahedra: int) -> Loaded | None:
         return None
     check_size(len(gluing.tetrahedra), max_tetrahedra)
     validate(gluing)
-    bare = snappy().Triangulation(gluing.text(), remove_finite_vertices=False)
-    finite = bare._num_fake_cusps() > 0
+    cusps, finite = vertices(file_text := gluing.text())
     # The veering census gives 0, 1 or 2 for each tetrahedron. No marking of the cusps has only those letters.
     taut = len(decoration) == len(gluing.tetrahedra) and set(decoration) <= set("012")
     text = name if decoration and not taut else signature
-    marked = text != signature and _marks_curves(decoration, max(bare.num_cusps(), 1))
-    manifold = snappy().Manifold("empty")
-    try:
-        with seeded():
-            manifold._from_isosig(text)
-    except kernel_errors():
-        return None
-    if not manifold.num_tetrahedra():
-        return None
-    if finite:
-        check_homology(bare, manifold, name)
+    entries = _changes_of_basis(decoration, max(cusps, 1)) if text != signature else []
     return Loaded(
-        manifold,
+        partial(from_isosig, text, file_text if finite else None),
+        # The curves are as many times longer as the entries are large.
+        len(gluing.tetrahedra) * (1 + max(map(abs, entries), default=0) / 100),
         None if finite else text,
         (FINITE_VERTICES,) if finite else (),
         choices=(_TAUT,) if taut else (),
-        orientation_given=marked,
-        curves_given=marked,
-        cusps_given=bare.num_cusps() > 0,
+        orientation_given=bool(entries),
+        curves_given=bool(entries),
+        cusps_given=cusps > 0,
     )
 
 
@@ -90,12 +81,9 @@ def _decode(digits: list[int]) -> Gluing:
     return Gluing(tetrahedra, [])
 
 
-def _marks_curves(decoration: str, cusps: int) -> bool:
+def _changes_of_basis(decoration: str, cusps: int) -> list[int]:
     """A decoration holds an order of the cusps, or a change of basis for each, or both. Anything else is refused."""
-    try:
-        numbers = snappy().decorated_isosig.decode_integer_list(decoration)
-    except (LookupError, ValueError):
-        numbers = []
+    numbers = numbers_in_decoration(decoration)
     ordered = len(numbers) in (cusps, 5 * cusps)
     order, entries = (numbers[:cusps], numbers[cusps:]) if ordered else (range(cusps), numbers)
     matrices = zip(*[iter(entries)] * 4, strict=False)
@@ -106,4 +94,4 @@ def _marks_curves(decoration: str, cusps: int) -> bool:
         or max(map(abs, numbers)) > 2**24
     ):
         raise BadInput("the part of the signature after '_' is no valid marking of its cusps, nor a taut structure")
-    return len(numbers) > cusps
+    return entries

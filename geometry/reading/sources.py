@@ -5,14 +5,16 @@ from __future__ import annotations
 import os
 import re
 from dataclasses import replace
+from typing import Any
 
 from ...arithmetic.errors import BadInput, shown
+from ..foreign import objects
+from ..foreign.library import descends_from, is_snappy_object
 from ..foreign.loaded import Loaded, from_gluing
-from ..topology.fillings import written_out
+from ..topology.fillings import suffix, written_out
 from .links import from_link_file
-from .names import from_name, from_name_in_another_case
-from .objects import from_object
-from .pd_codes import BEGINNING, crossings_in, from_pd_code
+from .names import from_name, from_name_in_another_case, missing_table
+from .pd_codes import BEGINNING, crossings_in, from_pd_code, pd_name
 from .signatures import from_signature
 from .spelling import plain, split_fillings, unwrapped
 from .text import decode, tidy
@@ -27,11 +29,13 @@ LONGEST_NAME = 10**5
 
 def tetrahedra_as_given(source: object, max_tetrahedra: int) -> int:
     """Before any rewriting, and whether the triangulation is geometric or not."""
-    return int(load(source, max_tetrahedra)[1].manifold.num_tetrahedra())
+    return load(source, max_tetrahedra)[1].tetrahedra()
 
 
 def load(source: object, limit: int) -> tuple[str, Loaded]:
     """Its name and its triangulation. docs/input.md lists the sources."""
+    if hasattr(source, "__snappy__") and not is_snappy_object(source):
+        source = objects.converted(source)
     if isinstance(source, str):
         text = tidy(source).strip()
         if "\n" in text or (text.startswith("%") and not os.path.exists(text)):
@@ -41,7 +45,26 @@ def load(source: object, limit: int) -> tuple[str, Loaded]:
         return _load_text(decode(bytes(source)), limit)
     if isinstance(source, os.PathLike):
         return os.fsdecode(source), _load_file(os.fsdecode(source), limit)
-    return from_object(source, limit)
+    return _load_object(source, limit)
+
+
+def _load_object(source: Any, limit: int) -> tuple[str, Loaded]:
+    if is_snappy_object(source):
+        return objects.from_snappy(source, limit, lambda text: _load_text(text, limit)[1])
+    if descends_from(source, ("Triangulation3",), ("regina",)):
+        title, gluing = parse_triangulation(objects.regina_file_text(source, limit), limit)
+        return title + suffix(gluing.fillings), from_gluing(gluing, title)
+    if descends_from(source, ("Link",), ("regina",)):
+        return "link", from_pd_code(objects.regina_pd_code(source), limit)
+    if descends_from(source, ("Link",), ("sage",)):
+        return "link", objects.from_sage(source, limit)
+    if isinstance(source, list | tuple) or descends_from(source, ("ndarray",), ("numpy",)):
+        loaded = from_pd_code(source, limit)
+        return pd_name(source), loaded
+    raise BadInput(
+        "a manifold is a name, a path, a file's text, a PD code, or a triangulation or link of SnapPy, Regina "
+        f"or Sage, or has a method __snappy__, not {type(source).__name__}"
+    )
 
 
 def _load_line(line: str, limit: int, *, may_be_a_path: bool) -> tuple[str, Loaded]:
@@ -63,6 +86,8 @@ def _load_line(line: str, limit: int, *, may_be_a_path: bool) -> tuple[str, Load
     loaded = loaded or from_signature(name, limit) or from_name_in_another_case(name, limit)
     if loaded is None:
         hint = "; fillings are pairs of integers, as in m004(5,1)" if "(" in name else ""
+        if package := missing_table(name):
+            hint = f"; its table comes with 'pip install {package}'"
         raise BadInput(f"'{shown(line)}' is no known manifold{' and no file' * may_be_a_path}{hint}")
     ending = written_out(fillings)
     text = loaded.text and loaded.text + ending

@@ -6,12 +6,14 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import count
 
 from ..foreign.labels import OWN_WORDS
-from ..foreign.library import snappy
+from ..foreign.library import QUICK
 from ..foreign.moves import LARGE, Description
 from ..foreign.same_manifold import check_rewriting
+from ..foreign.stopping import stoppable
 from ..topology.gluing import Gluing
 from ..topology.triangulation import Triangulation
 from .edge_removal import with_bad_edges_removed
@@ -49,15 +51,25 @@ def faster_description(
     if (spare := SHARE_OF_THE_TIME_LEFT * seconds_left - step) < 0:
         return triangulation
     deadline = time.monotonic() + spare
-    given = least = cost(triangulation)
-    best, spent, seen = triangulation, 0.0, {_fingerprint(triangulation)}
+
+    def goes_on() -> bool:
+        check_time()
+        return time.monotonic() < deadline
+
+    work, quick = partial(_search, triangulation, cost(triangulation)), Gluing.of(triangulation).size <= QUICK
+    return stoppable(work, cost, goes_on, check_time=check_time, quick=quick) or triangulation
+
+
+def _search(
+    triangulation: Triangulation, given: float, cost: Callable[[Triangulation], float], goes_on: Callable[[], bool]
+) -> Triangulation | None:
+    best, least, spent, seen = triangulation, given, 0.0, {_fingerprint(triangulation)}
     notes = tuple(note for note in triangulation.notes if not note.startswith(OWN_WORDS))
-    start = Description(snappy().Manifold(Gluing.of(triangulation).text()), (*notes, _PROMISED))
+    start = Description.of(Gluing.of(triangulation).text(), (*notes, _PROMISED))
     candidates = _candidates(start)
     # A short geodesic is found within the first few moves, and is always worth them.
     allowance = len(triangulation) * (4 * _SECONDS_FOR_A_MOVE + _SECONDS_FOR_AN_ESTIMATE / 2)
-    while spent < max(allowance, min(SHARE * least, MOST_SECONDS)) and time.monotonic() < deadline:
-        check_time()
+    while spent < max(allowance, min(SHARE * least, MOST_SECONDS)) and goes_on():
         description = next(candidates)
         weight = _weight(len(description))
         spent += _SECONDS_FOR_A_MOVE * weight
@@ -73,7 +85,7 @@ def faster_description(
                 allowance = max(allowance, spent + _SECONDS_FOR_A_MOVE)
             best, least = found, estimate
     if least >= CLEAR_GAIN * given:
-        return triangulation
+        return None
     check_rewriting(start, best, was_geometric=True)
     return replace(
         best, orientation_given=triangulation.orientation_given, reversed_meridians=triangulation.reversed_meridians

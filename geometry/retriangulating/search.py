@@ -37,7 +37,7 @@ def find_geometric(
     """
     seconds = timeout or max(LEAST_SECONDS, SECONDS_PER_TETRAHEDRON * len(start))
     started, effort, attempts, best = time.thread_time(), 0, 0, start
-    if len(start.filled_cusps) < start.manifold.num_cusps():
+    if len(start.filled_cusps) < start.cusps:
         instead = None
     for description in _mended(_descriptions(start)):
         if found := description.triangulation(name):
@@ -101,11 +101,11 @@ def _descriptions(start: Description) -> Iterator[Description]:
 
 def _step(description: Description, chance: random.Random, most_cores: int) -> Description:
     seed, cores, roll = chance.getrandbits(30), description.filled_cusps, chance.random()
-    if roll < 0.3 and not description.volume and len(cores) == description.manifold.num_cusps():
+    if roll < 0.3 and not description.volume and len(cores) == description.cusps:
         return description.with_another_core(seed)
     if roll < 0.35 and len(cores) < most_cores and (curves := description.dual_curves()):
         return description.with_core_curve(chance.choice(curves[:8])[1], seed)
-    if roll < 0.55 and cores and description.manifold.num_cusps() > 1:
+    if roll < 0.55 and cores and description.cusps > 1:
         return description.with_cusp_filled(chance.choice(cores), seed)
     return description.randomised(seed)
 

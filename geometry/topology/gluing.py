@@ -52,6 +52,12 @@ class Gluing:
         return Gluing(tetrahedra, list(triangulation.fillings))
 
     @property
+    def size(self) -> float:
+        """The number of tetrahedra, and more if the peripheral curves are so long that tracing them takes time."""
+        strands = sum(max(row) for tet in self.tetrahedra for curve in tet.curves for row in curve)
+        return len(self.tetrahedra) + strands / 1000
+
+    @property
     def has_curves(self) -> bool:
         return any(any(row) for tet in self.tetrahedra for curve in tet.curves for row in curve)
 

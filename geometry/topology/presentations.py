@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import groupby, product
 from typing import NamedTuple, TypeAlias
 
 from flint import fmpz_mat
+
+from ...arithmetic.errors import CheckFailed
 
 Word: TypeAlias = Sequence[int]
 """The letter k is the k-th generator, counted from 1, and -k its inverse."""
@@ -37,6 +39,34 @@ class Presentation(NamedTuple):
 
     def abelianisation(self) -> AbelianGroup:
         return abelian_group([*map(self.exponent_sums, self.relators)], self.generators)
+
+    def stabiliser(self, action: Sequence[Sequence[int]]) -> Presentation:
+        """The subgroup that fixes 0 in a transitive right action, given by a permutation for each generator.
+
+        It is the group of a covering complex (Reidemeister and Schreier): a generator for each edge,
+        and a relator for each lifted relator and for each edge of a spanning tree.
+        """
+        degree = len(action[0])
+        steps = {}  # from a point and a letter, to an edge and the next point
+        for k, permutation in enumerate(action):
+            for point, image in enumerate(permutation):
+                edge = k * degree + point + 1
+                steps[point, k + 1], steps[image, -k - 1] = (edge, image), (-edge, point)
+        relators, reached = [], [0]
+        for point in reached:
+            for edge, image in (steps[point, k + 1] for k in range(self.generators)):
+                if image not in reached:
+                    reached.append(image)
+                    relators.append([edge])
+        for start, relator in product(range(degree), self.relators):
+            point, lift = start, []
+            for letter in relator:
+                edge, point = steps[point, letter]
+                lift.append(edge)
+            if point != start or len(reached) != degree:
+                raise CheckFailed("the permutations of a cover are no transitive action of the group")
+            relators.append(lift)
+        return Presentation(degree * self.generators, relators)
 
     def rules_out_hyperbolic(self) -> bool:
         """True proves that this is not the group of a closed hyperbolic manifold. False proves nothing.

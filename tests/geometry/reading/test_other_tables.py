@@ -1,5 +1,6 @@
 """Names as other tables write them and as they get pasted, PD codes, and Regina's objects."""
 
+import importlib.util
 import os
 import pickle
 from fractions import Fraction
@@ -208,3 +209,42 @@ def test_reginas_objects():
     for source, cause in [(regina.Triangulation3(), "empty"), (regina.Example3.ball(), "boundary")]:
         with pytest.raises(BadInput, match=cause):
             read(source)
+
+
+class Convertible:
+    def __init__(self, convert):
+        self.__snappy__ = convert
+
+
+def test_an_object_with_snappys_protocol():
+    manifold = snappy.Manifold("m015(5,1)")
+    for convert in (lambda: "m015(5,1)", manifold._to_string, manifold.copy):
+        assert read(Convertible(convert)).approximate_shapes == pytest.approx(read(manifold).approximate_shapes)
+    with pytest.raises(BadInput, match="this Convertible gives no manifold: division by zero"):
+        read(Convertible(lambda: 1 / 0))
+    with pytest.raises(BadInput, match="not NoneType"):
+        read(Convertible(lambda: None))
+
+
+def test_flippers_mapping_classes_and_bundles():
+    monodromy = pytest.importorskip("flipper").load("S_1_1").mapping_class("aB")
+    for source in (monodromy, monodromy.bundle()):
+        assert float(lenspec.systole(source).systole) == pytest.approx(1.087070144995739, abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("name", "package"),
+    [("K15n41127", "snappy_15_knots"), ("15n_41127(1,2)", "snappy_15_knots"), ("o11_000100", "snappy_11_tets")],
+)
+def test_a_name_from_a_missing_table_names_its_package(name, package):
+    if importlib.util.find_spec(package):
+        pytest.skip(f"{package} is installed")
+    with pytest.raises(BadInput, match=f"pip install {package}"):
+        read(name)
+
+
+def test_a_large_object_keeps_its_words_if_it_can_tell_them():
+    manifold = snappy.Manifold("b++" + "LLR" * 90)
+    found = read(manifold)
+    assert not found.rewritten and found.num_generators == manifold.fundamental_group(False).num_generators()
+    assert "reloaded from its text" in read(manifold.without_hyperbolic_structure()).notes[0]

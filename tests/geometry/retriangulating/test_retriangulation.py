@@ -159,6 +159,7 @@ def mirrored(name):
         ("m004", snappy.Manifold("m015"), "volume"),
         ("m004", snappy.Manifold("m129"), "number of cusps"),
         ("m015", mirrored("m015"), "cusp shape"),
+        ("m004(5,1)", mirrored("m004(5,1)"), "orientation"),
         ("m135(1,3)", snappy.Manifold("m004(5,1)"), "first homology"),
         ("m007(3,1)", snappy.Manifold("m003(-3,1)"), "first homology"),
     ],
