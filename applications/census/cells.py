@@ -9,16 +9,17 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from ...arithmetic.errors import BadInput
+from .headings import HEADING
+from .literals import PROMPT, list_at
 
 DELIMITERS = "\t;,|"
-HEADING = re.compile(r"(manifold|census|knot|link)[ _-]?names?|(name|manifold|knot|link|isosig)s?", re.I)
-"""Of a column of names."""
+NUMBER = re.compile(r"[-+]?[\d.,]+(\s?e[-+]?\d+)?", re.I)
 LONGEST_PREAMBLE = 10
 """How many lines a title and a header may take."""
 LINES_TO_FIND_THE_DELIMITER = 100
 
-REMARK = re.compile(r'\s*("?#|"?sep=|```|[-=_|:+*\s]*$)')
-"""Also a blank line, and a rule under a title or a header."""
+REMARK = re.compile(rf'\s*("?#|"?sep=|```|{PROMPT}|[-=_|:+*\s]*$)')
+"""Also a blank line, a command that was pasted with its output, and a rule under a title or a header."""
 COMMENT = re.compile(r'\s#[^"]*$')
 OPEN_QUOTE = re.compile(rf'(^|[{DELIMITERS}])\s*"')
 ENCLOSED = re.compile(r'"[^"]*"|\([^()]*\)|\[[^][]*\]|\{[^{}]*\}')
@@ -27,6 +28,8 @@ ENCLOSED = re.compile(r'"[^"]*"|\([^()]*\)|\[[^][]*\]|\{[^{}]*\}')
 class Line(NamedTuple):
     number: int
     cells: list[str]
+    text: str = ""
+    """As it was written, unless its cells are beyond doubt."""
 
     def cell(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
@@ -37,31 +40,43 @@ class Line(NamedTuple):
 
 
 def lines_in(text: str) -> Iterator[Line]:
-    """Those that hold anything but a comment."""
+    """Those that hold anything but a comment. Each item of a list in brackets is one."""
     records = _records(text)
     first = list(islice(records, LINES_TO_FIND_THE_DELIMITER))
-    delimiter = _delimiter([record for _, record in first])
-    for number, record in chain(first, records):
+    delimiter = _delimiter([record.text for record in first])
+    for number, items, record in chain(first, records):
         try:
-            cells = _cells(record, delimiter)
+            cells = _cells(record, delimiter) if record else items
         except csv.Error as error:
             raise BadInput(f"line {number}: {error}") from error
         if any(cells):
+            yield Line(number, cells, record.strip())
+
+
+def _records(text: str) -> Iterator[Line]:
+    """The lines that hold data, with their text or else their cells. A line break inside quotes ends none."""
+    start, number = 0, 1
+    while start < len(text):
+        try:
+            rows, end = list_at(text, start) or (None, _end_of_record(text, start))
+        except BadInput as error:
+            raise BadInput(f"line {number}: {error}") from None
+        if rows is None and not REMARK.match(record := text[start:end].replace("\n", " ")):
+            yield Line(number, [], COMMENT.sub("", record))
+        for place, cells in rows or ():
+            start, number = place, number + text.count("\n", start, place)
             yield Line(number, cells)
+        start, number = end + 1, number + text.count("\n", start, end + 1)
 
 
-def _records(text: str) -> Iterator[tuple[int, str]]:
-    """The lines that hold data, with their numbers. A line break inside quotes ends none."""
-    lines = enumerate(text.split("\n"), 1)
-    for number, line in lines:
-        if REMARK.match(line):
-            continue
-        while '"' in line and OPEN_QUOTE.search(re.sub(r'"[^"]*"', "", line)):
-            following = next(lines, None)
-            if following is None or len(line) > csv.field_size_limit():
-                raise BadInput(f"line {number}: a quotation mark is never closed")
-            line += " " + following[1]
-        yield number, COMMENT.sub("", line)
+def _end_of_record(text: str, start: int) -> int:
+    end = start - 1
+    while end < len(text) and end - start <= csv.field_size_limit():
+        end = found if (found := text.find("\n", end + 1)) >= 0 else len(text)
+        line = text[start:end]
+        if '"' not in line or REMARK.match(line) or not OPEN_QUOTE.search(re.sub(r'"[^"]*"', "", line)):
+            return end
+    raise BadInput("a quotation mark is never closed")
 
 
 def _delimiter(lines: list[str]) -> str:

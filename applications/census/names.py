@@ -7,11 +7,12 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from ...arithmetic.errors import BadInput
-from .cells import HEADING, LONGEST_PREAMBLE, Line, lines_in
+from .cells import LONGEST_PREAMBLE, NUMBER, Line, lines_in
 from .filling_columns import FillingColumns
+from .headings import HEADING
+from .spaces import SpacedColumns
 
 TOTAL = re.compile(r"(grand )?totals?:?", re.I)
-NUMBER = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+)?", re.I)
 TITLE = re.compile(r"(?=.*\s).*\b[^\W\d_]{3,}\b.*|[*_]*[A-Z]([a-z]{2,}|[A-Z]{2,})[*_]*|[^\W\d_]+:")
 """Several words, or one that is capitalised or ends in a colon."""
 PATH_OR_CODE = re.compile(r"\.[a-z]+(\(.*\))?$|\[\s*[-(\d]", re.I)
@@ -21,12 +22,14 @@ PATH_OR_CODE = re.compile(r"\.[a-z]+(\(.*\))?$|\[\s*[-(\d]", re.I)
 class ListReader:
     is_manifold: Callable[[str], bool]
     """Slow, so it is asked only about the first few lines, and only when they are in doubt."""
+    is_file: Callable[[str], bool]
     note: Callable[[str], None]
     """Hears of all that is skipped, and of each choice that is made."""
 
     def names_in(self, text: str) -> Iterator[str]:
         """From the column with a heading such as `name` or `manifold`, or else the first."""
-        lines = [line for line in lines_in(text) if not TOTAL.fullmatch(line.filled[0])]
+        lines = SpacedColumns(self.is_manifold, self.is_file).split(list(lines_in(text)))
+        lines = [line for line in lines if line.filled and not TOTAL.fullmatch(line.filled[0])]
         place = self._place_of_header(lines)
         if place is None:
             yield from _first_column(self._below_title(lines))
@@ -82,6 +85,9 @@ class ListReader:
     def _column_of_names(self, header: Line, lines: list[Line]) -> int:
         """Beside `manifold`, a `name` is a nickname. Of other rivals, the first that holds manifolds wins."""
         columns = [column for column, heading in enumerate(header.cells) if HEADING.fullmatch(heading)]
+        if len(columns) > 1 and not FillingColumns.of(header.cells).used:
+            # Without their fillings, these would be other manifolds than those that the rival names.
+            columns = [column for column in columns if header.cells[column].lower() != "cusped"] or columns
         if len(columns) == 1:
             return columns[0]
         columns.sort(key=lambda column: header.cells[column].lower().rstrip("s") != "manifold")

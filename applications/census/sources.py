@@ -9,7 +9,7 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from itertools import islice
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
@@ -23,7 +23,9 @@ from ...operators.options import Options
 from ..text import printable
 from .cells import lines_in
 from .job import Entry, identity
+from .literals import OPENING
 from .names import ListReader
+from .spaces import words_of
 
 Source: TypeAlias = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 Note: TypeAlias = Callable[[str], None]
@@ -86,15 +88,19 @@ def _stored(path: Path, note: Note) -> Iterator[Entry]:
 def _listed(file: BinaryIO, path: Path | None, note: Note) -> Iterator[Entry]:
     """The manifolds of a list, or the one of a triangulation file. Without a path, it is stdin."""
     origin, folder = (str(path), path.parent) if path else ("stdin", Path())
-    is_manifold = partial(_is_manifold, folder=folder)
+    is_manifold = cache(partial(_is_manifold, folder=folder))
+
+    def is_file(name: str) -> bool:
+        return _named(name, folder).path is not None
+
     try:
         text = _text(file, is_manifold)
         if path and re.match(r"\s*%", text):
             yield _file(path.name, path)
-        elif re.match(r'\s*(%|\[?\s*\{\s*")', text):
-            raise BadInput("this is not a list of names, which should be plain text or CSV")
+        elif re.match(r'\s*(%|\{\s*"[^"]*"\s*:)', text):
+            raise BadInput("this is not a list of names, which should be plain text, CSV or a JSON array")
         else:
-            reader = ListReader(is_manifold, lambda remark: note(printable(f"{origin}: {remark}")))
+            reader = ListReader(is_manifold, is_file, lambda remark: note(printable(f"{origin}: {remark}")))
             yield from (_named(name, folder) for name in reader.names_in(text))
     except BadInput as error:
         raise BadInput(f"{origin}: {error}") from None
@@ -108,8 +114,10 @@ def _text(file: BinaryIO, is_manifold: Callable[[str], bool]) -> str:
             raise BadInput(f"this is not a list of names, or one of more than {LARGEST_LIST // MEGABYTE} MB")
     if len(data) > LONG_LIST:
         start = reading.decode(bytes(data[:LONG_LIST]))
-        cells = (cell for line in islice(lines_in(start), FIRST_LINES) for cell in line.filled[:FIRST_LINES])
-        if not start.startswith("%") and not any(map(is_manifold, cells)):
+        lines = islice(lines_in(start), FIRST_LINES)
+        cells = (cell for line in lines for way in (line.filled, words_of(line.text)) for cell in way[:FIRST_LINES])
+        # The start of a list in brackets cannot be read without its end.
+        if not start.startswith("%") and not OPENING.match(start.lstrip()) and not any(map(is_manifold, cells)):
             raise BadInput(f"this is not a list of names: there is no manifold in its first {FIRST_LINES} lines")
     return reading.decode(bytes(data))
 

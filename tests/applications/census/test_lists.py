@@ -42,6 +42,38 @@ def names(tmp_path):
         "| name | p | q |\n|---|--:|--:|\n| m004 | 5 | 1 |\n| m003 | -3 | 1 |\n| m015 | | |",
         "name,type,tetrahedra,cusps\nm004(5,1),knot,2,0\nm003(-3,1),link,2,0\nm015,knot,3,1",
         "m004(5,1),2\nm003(-3,1),2\nm015",
+        "cusped,m,l\nm004,5,1\nm003,-3,1\nm015,0,0",
+        "id|cusped|m|l|betti|torsion|volume\n2|m004|5|1|0|[5]|0.98\n1|m003|-3|1|0|[5, 5]|0.94\n3|m015|0|0|1|[]|2.83",
+        "name,cusped,m,l\nMeyerhoff,m004,5,1\nWeeks,m003,-3,1\ntwist knot,m015,,",
+        "cusped,name\nm004,m004(5,1)\nm003,m003(-3,1)\nm015,m015",
+        # Columns between spaces.
+        "m004(5,1) 0.9814\nm003(-3,1)   0.9427\nm015",
+        "m004(5,1) 0,9814\nm003(-3,1) 0,9427\nm015 2,8281",
+        "m004(5,1) 0.98 1.2 E-21\nm003(-3,1) 0.94\t0.06\n'm015' 2.83 -0.15\nTotal 4.75",
+        "Fillings of m004, May 2024\nSome knots\nm004(5,1) 0.98\nm003(-3,1) 0.94\nm015 2.83",
+        "Small manifolds\ncusped m l\n------ - -\nm004 5 1\nm003 -3 1\ncusped m l\nm015",
+        "name filling volume\nm004 (5, 1) 0.98\nm003 -3/1 0.94\nm015 - 2.83",
+        "Manifold name   Dehn filling\nm004            (5,1)\nm003            (-3,1)\nm015",
+        "volume manifold homology\n0.98 m004(5,1) Z/5\n0.94 m003(-3,1) Z/5 + Z/5\n2.83 m015 Z",
+        "   name    p    q\n0  m004  5.0  1.0\n1  m003 -3.0  1.0\n2  m015  NaN  NaN",
+        '"name" "p" "q"\n"1" "m004" 5 1\n"2" "m003" -3 1\n"3" "m015" NA NA',
+        "- m004(5,1)\n* m003(-3,1)\n3. m015",
+        "m004(5,1), 0.98\nm003(-3,1), 0.94\nm015, 2.83",
+        # Lists in brackets.
+        '["m004(5,1)", "m003(-3,1)", "m015"]',
+        '[\r\n  "m004(5,1)",\r\n  "m003(\\u002d3,1)",\r\n  "m015"\r\n]\r\n',
+        ">>> found\n[m004(5,1), m003(-3,1),\n m015]",
+        "Out[3]: [m004(5,1)]\n[m003(-3,1), m015]",
+        "names = [  # it's short [so far\n 'm004(5,1)',  # Meyerhoff's\n # 'm009',\n 'm003(-3,1)', 'm015',\n]",
+        "('m004(5,1)', 'm003(-3,1)', 'm015')",
+        '{"m004(5,1)", "m003(-3,1)", "m015"}',
+        "['m004(5,1)' 'm003(-3,1)'\n 'm015']",
+        "[Manifold('m004(5,1)'), snappy.Manifold(\"m003(-3,1)\"), ManifoldHP('m015')]",
+        "[(m004(5,1), 0.98), (m003(-3,1), 0.94), (m015, 2.83)]",
+        "('m004(5,1)', 0.98)\n('m003(-3,1)', 0.94)\n('m015', 2.83)",
+        '[["name", "p", "q"], ["m004", 5, 1], ["m003", -3, 1], ["m015", null, null]]',
+        '[{"cusped": "m004", "m": 5, "l": 1}, {"l": 1, "m": -3, "cusped": "m003"}, {"cusped": "m015"}]',
+        "[{'name': 'm004', 'filling': (5, 1)}, {'name': 'm003', 'filling': [[-3, 1]]}, {'name': 'm015'}]",
     ],
 )
 def test_fillings_and_nicknames_in_columns(names, text):
@@ -74,6 +106,22 @@ def test_a_filling_for_each_cusp(names):
         ("name,volume\nm015,2.8\nname,p,q\nm004,5,1", "line 3"),
         ("name,name\nm004,m003", "two columns"),
         ("Weeks manifold,m003(-3,1)", "a name too"),
+        ("m004 5 1\nm003 -3 1", "line 1: is '5' in column 2 part of a filling"),
+        ("Knots to compute\nm004 5 1", "line 2: is '5'"),
+        ("m004 0.98 (5,1)", "column 3"),
+        ("name curve\nm004 (5,1)", "column 2"),
+        ("m004 m003 m015", "a name too"),
+        ("0.94 m003(-3,1)\n0.98 m004(5,1)", "a name too"),
+        ("name p q tetrahedra cusps\nm004 5 1 2 0\nm015 3 1", "line 3 does not have the 5 columns"),
+        ("[('m004', 5, 1)]", "column 2"),
+        ("['m004', (5, 1)]", "column 2"),
+        ('[\n["m015", 2.8],\n["m004", "m003"]]', "line 3: is 'm003' a name too"),
+        ("m015\n[m004(0,0), m003(-3,1),", "line 2: a bracket is never closed"),
+        ("['m003' 'm004' ... 'v3551']", "in place of some"),
+        ("[m003, m004, ...]", "in place of some"),
+        ('[{"id": "m004"}]', "no key"),
+        ('{"m004": 2.03}', "not a list of names"),
+        ("{'m004': 2.03}", "not a list of names"),
     ],
 )
 def test_a_column_that_is_in_doubt_is_named(names, text, doubt):
@@ -98,6 +146,47 @@ def test_a_title_above_a_plain_list_is_skipped_aloud(names, title, caplog):
 )
 def test_what_may_be_a_name_is_no_title_and_is_not_split(names, first):
     assert [name.replace(" ", "") for name in names(f"{first}\nm015")] == [first.replace(" ", ""), "m015"]
+
+
+SPACED = ["DT: [(4, 6, 8, 2)]", "Braid[1, -2, 1, -2]", "m004 (1, 2)", "m129 (1,2) (3,4)", "Bundle(S_{1,1}, [a0, B1])"]
+SPACED += ["[[4, 2, 5, 1], [8, 6, 1, 5], [6, 3, 7, 4], [2, 7, 3, 8]]", "PD[X[4,2,5,1], X[8,6,1,5]]", "4_1(0,0)"]
+SPACED += ["my knot.tri", "my knot.tri (5,1)", "[old] knot 1.5", "1. knot.tri"]
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        "\n".join,
+        lambda names: "\n".join(f"{name}  2.03" for name in names),
+        lambda names: "name volume\n" + "\n".join(f"{name} 2.03" for name in names),
+        lambda names: json.dumps(names, indent=1),
+        lambda names: str(list(names)),
+    ],
+)
+@pytest.mark.parametrize("first", [0, 5, 8, 10])
+def test_names_and_paths_keep_their_spaces_and_brackets(names, tmp_path, layout, first):
+    for file in ("my knot.tri", "[old] knot 1.5", "1. knot.tri"):
+        (tmp_path / file).write_text(file)
+    listed = SPACED[first:] + SPACED[:first]
+    assert names(layout(listed)) == listed
+
+
+def test_stray_spaces_in_names_make_no_columns(names):
+    assert names("m 004\nK11n 34\nm003(- 3, 1)\nm015 2.83") == ["m 004", "K11n 34", "m003(- 3, 1)", "m015"]
+
+
+def test_a_list_of_pd_codes(names):
+    codes = [snappy.Link(name).PD_code() for name in ("4_1", "5_2")]
+    assert names(str(codes)) == list(map(str, codes)) and names(str(codes[0])) == [str(codes[0])]
+
+
+def test_a_list_that_snappy_printed_is_computed_and_resumes_a_run_that_misread_it(tmp_path):
+    printed, out = str([snappy.Manifold("m004"), snappy.OrientableClosedCensus[0]]), tmp_path / "out"
+    (misread,) = iterate(census([printed], out=out))
+    (tmp_path / "list").write_text(printed)
+    rows = {row["manifold"]: row["systole"]["value"] for row in iterate(census(tmp_path / "list", out=out))}
+    assert rows == {"m004(0,0)": "1.087070144995739", "m003(-3,1)": "0.584603685017987"}
+    assert "error" in misread and len(out.read_text().splitlines()) == 3
 
 
 def test_spellings_are_one_manifold_but_signatures_keep_their_case(names):
