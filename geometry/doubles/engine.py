@@ -33,6 +33,10 @@ class Engine:
         if self.choice not in ("auto", "compiled", "generic"):
             raise BadInput(f"unknown engine {self.choice!r}: choose auto, compiled or generic")
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """A worker that is sent an engine starts an account of its own, and does one run after another."""
+        return Engine, (self.choice,)
+
     @property
     def has_kernels(self) -> bool:
         return self.choice != "generic"

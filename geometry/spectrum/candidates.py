@@ -28,6 +28,7 @@ from .candidates_kernel import Batch, bound_excesses, keep_useful, measure, usef
 ELEMENTS_BETWEEN_PAUSES = 64
 SECONDS_PER_TILE, SECONDS_PER_ELEMENT = 2e-5, 2e-4
 """Roughly, in the generic code."""
+GRID_UNIT = math.pi / 4
 
 
 class Reached:
@@ -105,17 +106,29 @@ def _excess_bounds(element: Element, geometry: Geometry) -> tuple[float, float]:
     return low, high
 
 
+def _on_grid(excesses: Array) -> Array:
+    """Rounded down to 16 bits, in a unit that keeps the simple excesses of arithmetic manifolds off the grid."""
+    mantissa, exponent = np.frexp(excesses / GRID_UNIT)
+    return np.asarray(np.ldexp(np.floor(mantissa * 2**16), exponent - 16) * (GRID_UNIT * DOWN))
+
+
 def excess_bounds(
     manifold: HyperbolicManifold, loops: ElementArray, backend: Backend, engine: Engine, tally: Tally
 ) -> tuple[Array, Array]:
-    """Bounds within a factor of 2 for each cosh(length) - 1; both infinite if the element can be dropped."""
+    """Bounds within a factor of 3 for each cosh(length) - 1; both infinite if the element can be dropped.
+
+    The lower one is on a grid, so it is the same for conjugates, and for the kernel and the generic code.
+    """
     if engine.runs(bound_excesses, SECONDS_PER_ELEMENT * len(loops)):
-        low, high = measure(manifold.attempt(backend, tables_of, tally), loops)
-        undecided = np.flatnonzero(~(high < 2 * low) & (low != np.inf)).tolist()
+        bounds = measure(manifold.attempt(backend, tables_of, tally), loops)
+        (low, below_high), high = _on_grid(bounds), bounds[1]
+        undecided = np.flatnonzero((low != np.inf) & ~((low == below_high) & (high < 2 * low))).tolist()
         tally.fallbacks += len(undecided)
     else:
         low, high = np.empty((2, len(loops)))
         undecided = list(range(len(loops)))
-    for i in undecided:
-        low[i], high[i] = manifold.attempt(backend, partial(_excess_bounds, loops[i]), tally)
+    if undecided:
+        for i in undecided:
+            low[i], high[i] = manifold.attempt(backend, partial(_excess_bounds, loops[i]), tally)
+        low[undecided] = _on_grid(low[undecided])
     return low, high

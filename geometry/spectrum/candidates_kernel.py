@@ -112,14 +112,14 @@ def bound_excesses(tables: Tables, paths: tuple[Array, ...], test_all: bool, low
             low[i] = high[i] = math.inf
 
 
-def measure(tables: Tables, elements: ElementArray, test_all: bool = False) -> tuple[Array, Array]:
-    """Bounds for each cosh(length) - 1. The lower one is +inf only for an element that is useless.
+def measure(tables: Tables, elements: ElementArray, test_all: bool = False) -> Array:
+    """Two rows, of bounds for each cosh(length) - 1. The lower one is +inf only for an element that is useless.
 
     Unless `test_all`, that is tested only where the bounds are too far apart to be used.
     """
-    low, high = np.empty((2, len(elements)))
-    bound_excesses(tables, (elements.faces, elements.starts, elements.sizes, elements.bases), test_all, low, high)
-    return low, high
+    bounds = np.empty((2, len(elements)))
+    bound_excesses(tables, (elements.faces, elements.starts, elements.sizes, elements.bases), test_all, *bounds)
+    return bounds
 
 
 def useful_elements(batches: Sequence[Batch], most: float, geometry: Geometry) -> Sequence[Element]:

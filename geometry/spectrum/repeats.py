@@ -41,12 +41,6 @@ class _Measured(NamedTuple):
         return _Measured(self.loops.select(which), self.low[which], self.high[which])
 
 
-def _rounded_down(low: Array) -> Array:
-    """To 16 bits. Then conjugates tie, and the shortest path represents them, whatever the engine's rounding."""
-    mantissa, exponent = np.frexp(low)
-    return np.asarray(np.ldexp(np.floor(mantissa * 2**16), exponent - 16))
-
-
 class RepeatFilter:
     """A power has at least 4 times the excess of its root, and the bounds are good to a factor of less than 3.
     So in the order of the lower bounds a primitive element comes before its powers."""
@@ -80,7 +74,7 @@ class RepeatFilter:
             low, high = excess_bounds(self.manifold, loops, self.backend, self.engine, self.tally)
             # What is shorter than an earlier watermark is a conjugate or a power of something found then.
             useful = (high >= self._settled) & (low < np.inf)
-            self._waiting.append(_Measured(loops, _rounded_down(low), high).select(useful))
+            self._waiting.append(_Measured(loops, low, high).select(useful))
             self.tally.rejections += len(loops) - len(self._waiting[-1].low)
 
     def release(self, watermark: float) -> Iterator[tuple[list[Element], float]]:
@@ -115,6 +109,7 @@ class RepeatFilter:
         below = waiting.low <= limit
         self._waiting = [waiting.select(~below)]
         due = waiting.select(below)
+        # Of equal keys the sort keeps the first, and the tiles about one base point always come in the same order.
         return due.select(np.lexsort((due.loops.bases, due.loops.sizes, due.low)))
 
     def _length_range(self, low: float, high: float) -> tuple[float, float]:

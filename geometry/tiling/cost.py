@@ -11,7 +11,7 @@ from functools import lru_cache
 from ...arithmetic import Backend, Floating
 from ...arithmetic.errors import InsufficientPrecision, LenspecError
 from .. import retriangulating
-from ..doubles.engine import Engine
+from ..doubles.engine import COMPILED, Engine, engine_for
 from ..structure.manifold import Geometry, HyperbolicManifold
 from ..structure.tables import radii_of
 from ..topology.triangulation import Triangulation
@@ -24,7 +24,7 @@ ENDLESS_REACH = 5.0
 REACH_BEFORE_AN_ORBIT = 4.0
 
 HOPELESS = 14
-"""A length that no description brings within reach."""
+"""A length that would take too long with any description."""
 
 BYTES_PER_TILE = 22
 SECONDS_PER_TILE = 3e-7
@@ -72,17 +72,13 @@ def _tile_counts(geometry: Geometry, length: float, engine: Engine) -> list[floa
 
 
 def tile_counts(manifold: HyperbolicManifold, backend: Backend, length: float, engine: Engine) -> list[float]:
-    """About so many tiles each base point needs, to reach this length."""
-    return manifold.attempt(backend, lambda geometry: _tile_counts(geometry, length, engine), None, engine)
+    """About so many tiles each base point needs, for the geodesics up to this length."""
+    return manifold.attempt(backend, lambda geometry: _tile_counts(geometry, length, engine))
 
 
 def tiling_seconds(counts: Sequence[float], engine: Engine) -> float:
     per_tile = SECONDS_PER_TILE if engine.has_kernels else SECONDS_PER_GENERIC_TILE
     return per_tile * sum(counts) + SECONDS_PER_TETRAHEDRON * len(counts)
-
-
-def estimated_seconds(manifold: HyperbolicManifold, backend: Backend, length: float, engine: Engine) -> float:
-    return tiling_seconds(tile_counts(manifold, backend, length, engine), engine)
 
 
 def fastest(
@@ -96,8 +92,10 @@ def fastest(
     """The manifold itself, unless another description of it promises to be clearly faster."""
     if length > HOPELESS:
         return manifold
+    # Whatever the engine, so that all engines choose the same description.
+    priced = engine_for(backend, COMPILED)
     try:
-        given = estimated_seconds(manifold, backend, length, engine)
+        given = tiling_seconds(tile_counts(manifold, backend, length, engine), priced)
     except InsufficientPrecision:
         return manifold  # The stages will say why.
     if given - SECONDS_PER_TETRAHEDRON * len(manifold.triangulation) < WORTH_A_SEARCH:
@@ -107,7 +105,7 @@ def fastest(
         if triangulation is manifold.triangulation:
             return given
         try:
-            return estimated_seconds(HyperbolicManifold(triangulation), FLOATING, length, engine)
+            return tiling_seconds(tile_counts(HyperbolicManifold(triangulation), FLOATING, length, engine), priced)
         except LenspecError:
             return math.inf
 

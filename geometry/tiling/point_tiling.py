@@ -3,6 +3,8 @@
 Each round searches outward from the base tetrahedron, through the tiles that may meet a ball. Within a ball
 the complement of the neighbourhoods is connected, so the search finds all that do. Between rounds a tile is
 remembered only by the cell in which it sees the base point, which is why one point at a time can be finished.
+
+The kernel tests the same walls and crosses the faces in the same order, so it comes to each tile by the same path.
 """
 
 from __future__ import annotations
@@ -22,7 +24,7 @@ from ..structure.tables import radii_of, tables_of
 from ..structure.tetrahedron import four
 from .cells import CELL, Cell, cell_of
 from .centres import Point, Tile
-from .cost import estimated_seconds
+from .cost import tile_counts, tiling_seconds
 from .point_tiling_kernel import expand
 from .tiler import Target, Tiler
 
@@ -63,7 +65,7 @@ class _Search:
         self.queue = deque([(Tile(base, b""), -1, geometry.identity)])
 
     def step(self) -> tuple[Cell, Tile] | None:
-        """The next tile in the queue, unless it is out of reach or has been here before."""
+        """The next tile in the queue, unless it misses the ball or has been here before."""
         geometry = self.geometry
         tile, entry, m = self.queue.popleft()
         t, path = tile
@@ -89,7 +91,7 @@ class PointTiling:
         self.point, self.backend, self.engine, self.tally = point, backend, engine, tally
         self.tiler: Tiler | None = None
         self.delivered: set[Cell] = set()
-        point.manifold.attempt(backend, self._prepare, tally, engine)
+        point.manifold.attempt(backend, self._prepare, tally)
 
     def _prepare(self, geometry: Geometry) -> None:
         radii = radii_of(geometry, self.engine)[self.point.base]
@@ -98,7 +100,7 @@ class PointTiling:
     def _kernel_pays(self, radius: float) -> bool:
         manifold = self.point.manifold
         length = math.acosh(max(1.0, math.cosh(radius) / self.spine_cosh))
-        whole_round = estimated_seconds(manifold, self.backend, length, GENERIC)
+        whole_round = tiling_seconds(tile_counts(manifold, self.backend, length, GENERIC), GENERIC)
         share = whole_round / len(manifold.triangulation)
         return self.engine.runs(expand, share, to_come=whole_round - share)
 

@@ -12,7 +12,7 @@ from ..doubles.compiling import index, inlined, kernel
 from ..doubles.products import IDENTITY, DoubleMatrix, step
 from .cell_table import LARGEST_COORDINATE, Key, fetch_ahead, find_row, home_row, key_of, last_round, write_row
 from .cells import OFFSET, SLOP
-from .walls import FACE_BITS, OUT_OF_REACH, hiding_walls, position
+from .walls import FACE_BITS, MISSES_BALL, hiding_walls, position
 
 GROUP = 64
 """So many tiles go through each step together. Then few branches are guessed, and cache misses overlap."""
@@ -131,7 +131,7 @@ def _list_open_faces(ring: Any, start: int, stop: int, faces: Array) -> int:
 
 @inlined
 def _cross(tetrahedra: Any, round_: Round, arrays: Arrays, tail: int, faces: Array, arrivals: Any) -> int:
-    """Puts the tiles beyond these faces after the ring's tail, unless they are out of reach.
+    """Puts the tiles beyond these faces after the ring's tail, unless they miss the ball.
 
     Returns their number, or -1 if doubles cannot place one of them in its cell.
     """
@@ -142,21 +142,21 @@ def _cross(tetrahedra: Any, round_: Round, arrays: Arrays, tail: int, faces: Arr
         m, drift = step(matrix_of(tile), tile.drift, here, f)
         neighbour, point = here.neighbours[f], position(m, drift)
         hiding = hiding_walls(tetrahedra[neighbour], point, round_.cosh, round_.sinh)
-        in_reach, (t, x, y, z, error) = hiding < OUT_OF_REACH, point
+        near, (t, x, y, z, error) = hiding < MISSES_BALL, point
         if not (error * per_side < 0.99 * SLOP and t * per_side < LARGEST_COORDINATE):
-            if in_reach:
+            if near:
                 return -1
             continue
-        # A tile out of reach is written like any other, and then overwritten. Only its row is not fetched.
+        # A tile that misses it is written like any other, and then overwritten. Only its row is not fetched.
         key = key_of(neighbour, _cell(x, per_side), _cell(y, per_side), _cell(z, per_side))
         arrival = arrivals[count]
         arrival.key[0], arrival.key[1], arrival.key[2] = key
-        arrival.home_row, arrival.link = home_row(arrays.cells, key) * in_reach, 4 * tile.node + f
+        arrival.home_row, arrival.link = home_row(arrays.cells, key) * near, 4 * tile.node + f
         fetch_ahead(arrays.cells, arrival.home_row)
         # A path within the ball cannot cross a face whose plane is beyond the ball, and need not go back.
         closed = hiding & FACE_BITS | 1 << here.entries[f]
         _put(ring[_at(ring, tail + count)], m, drift, index(0), neighbour, closed)
-        count += in_reach
+        count += near
     return count
 
 
@@ -193,7 +193,7 @@ def _file(round_: Round, arrays: Arrays, cursor: Cursor, arrivals: Any) -> Curso
 def expand(tetrahedra: Any, round_: Round, arrays: Arrays, cursor: Cursor, budget: int) -> tuple[Any, int, bool]:
     """Looks beyond the faces of the waiting tiles, group by group, until there are none or the budget is spent.
 
-    Returns the new cursor's fields, the number of tiles that were out of reach, and whether doubles sufficed.
+    Returns the new cursor's fields, the number of tiles that missed the ball, and whether doubles sufficed.
     """
     if cursor.nodes == 0:
         cursor = _start(round_, arrays)

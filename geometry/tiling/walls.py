@@ -12,8 +12,8 @@ from ..space.spinors import origin_seen_from
 Position: TypeAlias = tuple[float, float, float, float, float]
 """A point (t, x, y, z) of the hyperboloid, and a bound for the error of each coordinate."""
 
-FACE_BITS, OUT_OF_REACH = 15, 16
-"""Bits 0 to 3 of `hiding_walls` stand for the faces turned outward. Any higher bit puts the tile out of reach."""
+FACE_BITS, MISSES_BALL = 15, 16
+"""Bits 0 to 3 of `hiding_walls` stand for the faces turned outward. With a higher bit, the tile misses the ball."""
 
 
 @inlined
@@ -39,4 +39,4 @@ def hiding_walls(tetrahedron: Any, point: Position, cosh: float, sinh: float) ->
         found |= (wall_bound(tetrahedron, k, point) < -sinh) << k
     # The tile's origin is further away than the two radii together.
     too_far = point[0] - point[4] > (tetrahedron.truncated_cosh * cosh + tetrahedron.truncated_sinh * sinh) * UP
-    return found | int(too_far) * OUT_OF_REACH
+    return found | int(too_far) * MISSES_BALL

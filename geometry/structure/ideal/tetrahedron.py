@@ -11,7 +11,7 @@ from ....arithmetic.errors import InsufficientPrecision
 from ...doubles.marks import inner
 from ...space import predicates
 from ...space.predicates import THIN, wall
-from ...space.spinors import Beacons, Four, Matrix, bracket, columns, level
+from ...space.spinors import Beacons, Four, Matrix, bracket, columns, dot, level
 from ..tetrahedron import EDGES, FACES, Neighbourhood, Origin, Spike, Tetrahedron, four, insist_on_sharp
 from .neighbourhoods import Corner, Shape
 
@@ -91,10 +91,10 @@ class IdealTetrahedron(Tetrahedron):
             if corners[v].core_end is not None
         ]
         levels, points = four([*map(level, vertices)]), [(v, w, spine[v, w]) for v, w in EDGES] + pushed
-        reaches = [cosh_distance(levels, self.spans, v, w, y) for v, w, y in points]
+        coshes = [cosh_distance(levels, self.spans, v, w, y) for v, w, y in points]
         # Stages with different backends must agree on this radius well enough to pass a cutoff together.
-        insist_on_sharp(bk, sum(reaches[1:], reaches[0]))
-        self.spine_cosh = max(map(bk.upper, reaches))
+        insist_on_sharp(bk, sum(coshes[1:], coshes[0]))
+        self.spine_cosh = max(map(bk.upper, coshes))
         """At least the cosh of the spine radius."""
         self.truncated_cosh = max(
             bk.upper(cosh_distance(levels, self.spans, v, w, y)) for (v, w), y in self._cuts.items()
@@ -121,14 +121,29 @@ class IdealTetrahedron(Tetrahedron):
         return [(x, x, y, y) for x, y in self.vertices]
 
     @cached_property
-    def faces(self) -> list[Four]:
+    def _single_faces(self) -> list[Four]:
+        """Each as a combination of the faces."""
         zero, one = self.spans[0], -self.cosines[0]
-        return [wall(self.bk, self.cosines, self.height, self._combination(v, one, [zero] * 3)) for v in range(4)]
+        return [self._combination(v, one, [zero] * 3) for v in range(4)]
+
+    @cached_property
+    def faces(self) -> list[Four]:
+        return [wall(self.bk, self.cosines, self.height, face) for face in self._single_faces]
 
     @cached_property
     def walls(self) -> list[Four]:
-        """The part outside the neighbourhoods is on the positive side of all eight, as these are convex."""
-        return self.faces + [wall(self.bk, self.cosines, self.height, faces) for faces in self.truncations]
+        """The faces, the truncations, and a bevel that bisects each two of them that meet in an edge.
+
+        The part outside the neighbourhoods is on the positive side of the first eight, as the neighbourhoods are
+        convex, and so of any positive combination.
+        """
+        bk, cosines, planes, bevels = self.bk, self.cosines, self._single_faces + self.truncations, []
+        for k, plane in enumerate(planes):
+            size = bk.sqrt(-dot(plane, four([dot(plane, four([cosines[v ^ w] for w in range(4)])) for v in range(4)])))
+            for f in range(min(k, 4)):
+                if f != k - 4:
+                    bevels.append(four([x + size if v == f else x for v, x in enumerate(plane)]))
+        return self.faces + [wall(bk, cosines, self.height, plane) for plane in self.truncations + bevels]
 
     @cached_property
     def spikes(self) -> list[Spike]:

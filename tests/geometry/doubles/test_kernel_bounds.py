@@ -17,7 +17,7 @@ from lenspec.geometry.doubles import balls, products
 from lenspec.geometry.doubles.balls import Ball, Doubles
 from lenspec.geometry.doubles.compiling import kernel
 from lenspec.geometry.margulis.lifts import Lifts
-from lenspec.geometry.space import predicates, spinors
+from lenspec.geometry.space import spinors
 from lenspec.geometry.spectrum.candidates_kernel import is_plainly_useless, measure
 from lenspec.geometry.structure import shapes
 from lenspec.geometry.structure.equations import evaluate
@@ -25,7 +25,7 @@ from lenspec.geometry.structure.tables import tables_of
 from lenspec.geometry.tiling import point_tiling
 from lenspec.geometry.tiling.axes import View
 from lenspec.geometry.tiling.cells import CELL, SLOP
-from lenspec.geometry.tiling.walls import OUT_OF_REACH, hiding_walls, position, wall_bound
+from lenspec.geometry.tiling.walls import MISSES_BALL, hiding_walls, position, wall_bound
 from lenspec.geometry.topology.elements import ElementArray
 from lenspec.geometry.topology.words import Element
 
@@ -177,21 +177,11 @@ def walk(name, bits, seed, length, radius=6.0):
             yield path, t, m, drift, truth
 
 
-@cache
-def walls(tetrahedron):
-    """In the kernel's order: the faces turned outward, the eight walls, and the bevels that bisect two of them."""
-    cosines, bevels = tetrahedron.cosines, []
-    for k, faces in enumerate([[arb(int(v == f)) for v in range(4)] for f in range(4)] + tetrahedron.truncations):
-        weight = (-sum(faces[v] * faces[w] * cosines[v ^ w] for v in range(4) for w in range(4))).sqrt()
-        for f in sorted(set(range(min(k, 4))) - {k - 4}):
-            combination = [faces[v] + weight * int(v == f) for v in range(4)]
-            bevels.append(predicates.wall(FINE, cosines, tetrahedron.height, combination))
-    return [[-c for c in face] for face in tetrahedron.faces] + tetrahedron.walls + bevels
-
-
 def wall_values(tetrahedron, m):
     levels = [spinors.level(spinors.apply(m, vertex)) for vertex in tetrahedron.vertices]
-    return [spinors.dot(wall, levels) for wall in walls(tetrahedron)]
+    values = [spinors.dot(wall, levels) for wall in tetrahedron.walls]
+    # The kernel starts with the faces turned outward.
+    return [-value for value in values[:4]] + values
 
 
 def exact_position(m):
@@ -278,7 +268,7 @@ def test_a_wall_hides_the_ball_only_if_arb_agrees_and_then_nearly_always():
             for sinh in (behind * (1 - 1e-5), behind * (1 - 2e-16), behind, behind * 2):
                 cosh = FINE.upper((1 + arb(sinh) * sinh).sqrt())
                 hiding = int(hiding_walls(record, position(m, drift), cosh, sinh))
-                verdicts.add(rejected := hiding >= OUT_OF_REACH)
+                verdicts.add(rejected := hiding >= MISSES_BALL)
                 hidden = any(value < -sinh for value in values[4:])
                 assert not rejected or hidden or point_tiling.faces_to_cross(geometry, t, truth, cosh, sinh) is None
                 assert all(values[f] < -sinh for f in range(4) if hiding >> f & 1)
