@@ -18,8 +18,8 @@ LONGEST_PREAMBLE = 10
 """How many lines a title and a header may take."""
 LINES_TO_FIND_THE_DELIMITER = 100
 
-REMARK = re.compile(rf'\s*("?#|"?sep=|```|{PROMPT}|[-=_|:+*\s]*$)')
-"""Also a blank line, a command that was pasted with its output, and a rule under a title or a header."""
+REMARK = re.compile(rf'\s*("?#|"?sep=|```|{PROMPT}|\[\s*\]\s*$|[-=_|:+*\s]*$)')
+"""Also a blank line, an empty list, a command that was pasted with its output, and a rule under a title or a header."""
 COMMENT = re.compile(r'\s#[^"]*$')
 OPEN_QUOTE = re.compile(rf'(^|[{DELIMITERS}])\s*"')
 ENCLOSED = re.compile(r'"[^"]*"|\([^()]*\)|\[[^][]*\]|\{[^{}]*\}')

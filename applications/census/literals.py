@@ -14,8 +14,10 @@ PROMPT = r"(?:>>>|sage:|In \[\d+\]:)"
 QUOTED = r""""(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'"""
 OPENING = re.compile(
     rf"[ \t]*(?:(?:{PROMPT}|Out\[\d+\]:)[ \t]*)?(?:\w+[ \t]*=[ \t]*)?(?=[\[({{])"
+    # A word in parentheses begins a remark.
+    r"(?!\([^\W\d_]+[\s,)])"
     # A PD code has two levels of brackets, around integers or X[...]. So a list has a name, or a third level.
-    r"""(?=(?:[\[({]\s*){3}|(?:[\[({\s]|\#.*\n)+(?!X\s*\[)(?:["']|[^\W\d]|\d+[_^a-zA-Z]|\d+\.\d))"""
+    r"""(?=(?:[\[({]\s*){3}|(?:[\[({\s]|\#.*\n)+(?![xX]\s*[\[({])(?:["']|[^\W\d]|\d+[_^a-zA-Z]|\d+\.\d))"""
 )
 TOKEN = re.compile(rf"{QUOTED}|#.*|[][(){{}},]")
 END_OF_LINE = re.compile(r"[ \t\r,;]*(#.*)?$", re.M)

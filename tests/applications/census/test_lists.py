@@ -119,6 +119,7 @@ def test_a_filling_for_each_cusp(names):
         ("m015\n[m004(0,0), m003(-3,1),", "line 2: a bracket is never closed"),
         ("['m003' 'm004' ... 'v3551']", "in place of some"),
         ("[m003, m004, ...]", "in place of some"),
+        ("[]", "no manifolds"),
         ('[{"id": "m004"}]', "no key"),
         ('{"m004": 2.03}', "not a list of names"),
         ("{'m004': 2.03}", "not a list of names"),
@@ -130,7 +131,15 @@ def test_a_column_that_is_in_doubt_is_named(names, text, doubt):
 
 
 @pytest.mark.parametrize(
-    "title", ["My manifolds", "Candidates", "todo:", "Fillings of m004, May 2024", "3 knots\n=======\nby volume"]
+    "title",
+    [
+        "My manifolds",
+        "Candidates",
+        "todo:",
+        "(small, closed)",
+        "Fillings of m004, May 2024",
+        "3 knots\n=======\nby volume",
+    ],
 )
 def test_a_title_above_a_plain_list_is_skipped_aloud(names, title, caplog):
     assert names(f"{title}\nm004\nm003(-3,1)") == ["m004", "m003(-3,1)"]
@@ -142,6 +151,7 @@ def test_a_title_above_a_plain_list_is_skipped_aloud(names, title, caplog):
     [
         *["cPcbbbiht", "m04", "nonesuch", "m004 m003", "m004 twice", "my lost knot.tri", "Braid: [1, -2, 0]"],
         *["L6a4{0,0}", "[[4,2,5,1],[8,6,1,5]]", "{{4,2,5,1},{8,6,1,5}}", "PD[X[4,2,5,1], X[8,6,1,5]]"],
+        *["[X(4,2,5,1), X(8,6,1,5)]", "{x[4,2,5,1], x[8,6,1,5]}", "[[4,2,5,1],[8,6"],
     ],
 )
 def test_what_may_be_a_name_is_no_title_and_is_not_split(names, first):
