@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,7 +14,8 @@ import numpy as np
 from ..arithmetic.decimals import bound_text
 from ..arithmetic.errors import BadInput
 from ..geometry.margulis.results import Margulis, ThinPart
-from ..geometry.spectrum.results import Result, Spectrum
+from ..geometry.spectrum.geodesic import Geodesic, geodesics_in
+from ..geometry.spectrum.results import Result, Spectrum, counted
 from ..geometry.structure.manifold import HyperbolicManifold
 from ..operators.spectra import groups
 from .files import check_writable
@@ -51,41 +53,64 @@ def _figure() -> Figure:
     return Figure(figsize=(10, 4), layout="constrained")
 
 
-def _panels(result: Result, count: int, summary: str) -> tuple[Figure, list[Axes]]:
-    figure = _figure()
-    status = "verified" if result.verified else "not verified"
-    figure.suptitle(f"{_short(printable(result.manifold))}: {summary} ({status})", parse_math=False)
-    panels = [figure.add_subplot(1, count, i + 1) for i in range(count)]
-    for axes in panels:
-        axes.spines[["top", "right"]].set_visible(False)
-    return figure, panels
+def _panels(title: str, count: int, ax: Axes | Sequence[Axes] | None) -> tuple[Figure, list[Axes]]:
+    """On axes of the user's, of which there may be fewer, the title goes above the first."""
+    if ax is None:
+        figure = _figure()
+        figure.suptitle(title, parse_math=False)
+        panels = [figure.add_subplot(1, count, i + 1) for i in range(count)]
+        for axes in panels:
+            axes.spines[["top", "right"]].set_visible(False)
+        return figure, panels
+    panels = list(np.array(ax, dtype=object).flat)
+    if not 1 <= len(panels) <= count or not all(hasattr(axes, "scatter") for axes in panels):
+        raise BadInput(f"ax must be one of matplotlib's Axes{f', or up to {count} of them' * (count > 1)}")
+    panels[0].set_title(title, fontsize="small", wrap=True, parse_math=False)
+    return panels[0].figure.figure, panels  # The first `figure` may be a subfigure.
+
+
+def _title(result: Result, summary: str) -> str:
+    return f"{_short(printable(result.manifold))}: {summary} ({'' if result.verified else 'not '}verified)"
 
 
 def _short(text: str) -> str:
     return text if len(text) <= LONGEST_LABEL else f"...{text[3 - LONGEST_LABEL :]}"
 
 
-def plot_spectrum(spectrum: Spectrum) -> Figure:
+def plot_spectrum(spectrum: Sequence[Geodesic] | Geodesic, ax: Axes | Sequence[Axes] | None = None) -> Figure:
     """A matplotlib figure of `spectrum`, a result of `length_spectrum`. It needs the extra `plot`.
 
     On the left are the complex lengths, with a larger dot for a higher multiplicity. On the right, the
     number of geodesics up to each length stands beside the prediction of the prime geodesic theorem.
+    A slice of a spectrum, a list of geodesics or a single one need not be complete, so it has only the left part.
+
+    `ax` is a pair of matplotlib's Axes to draw on, or a single one, which gets the left part.
 
     >>> from lenspec import length_spectrum
     >>> plot_spectrum(length_spectrum("m004", max_len=3)).savefig("m004.pdf")
     """
-    reach = float(spectrum.complete_up_to)
-    complete = bound_text(spectrum.complete_up_to, "lower", DIGITS)
-    summary = f"{len(spectrum):,} geodesic{'s' * (len(spectrum) != 1)}, complete up to length {complete}"
-    figure, (plane, counting) = _panels(spectrum, 2, summary)
-    _complex_lengths(plane, spectrum)
-    _counting_function(counting, spectrum)
-    for axes in (plane, counting):
+    if isinstance(spectrum, Spectrum):
+        geodesics: Sequence[Geodesic] = spectrum
+        reach, complete = float(spectrum.complete_up_to), bound_text(spectrum.complete_up_to, "lower", DIGITS)
+        summary = f"{len(spectrum):,} geodesic{'s' * (len(spectrum) != 1)}, complete up to length {complete}"
+        figure, panels = _panels(_title(spectrum, summary), 2, ax)
+        for axes in panels[1:]:
+            _counting_function(axes, spectrum)
+    else:
+        geodesics = geodesics_in(spectrum, "plot_spectrum takes a Spectrum")
+        reach = max((float(geodesic.length) for geodesic in geodesics), default=0)
+        unverified = "" if all(geodesic.length.certified for geodesic in geodesics) else " (not verified)"
+        figure, panels = _panels(f"A selection of {counted(len(geodesics))}{unverified}", 1, ax)
+    for axes in panels:
         axes.set(xlabel="length $L$", xlim=(0, 1.02 * reach or 1))
+    key = _complex_lengths(panels[0], geodesics)
+    if ax is None:
+        panels[0].set_title(key, fontsize="small", color=GREY)
     return figure
 
 
-def _complex_lengths(axes: Axes, spectrum: Spectrum) -> None:
+def _complex_lengths(axes: Axes, spectrum: Sequence[Geodesic]) -> str:
+    """Returns the key to the marks."""
     dots = [(float(g.length), float(g.torsion), g.multiplicity) for g in groups(spectrum)]
     x, y, multiplicity = np.array(dots).reshape(-1, 3).T
     unit = min(20, 150 / math.sqrt(1 + len(spectrum)))
@@ -93,10 +118,9 @@ def _complex_lengths(axes: Axes, spectrum: Spectrum) -> None:
     cores = [(float(g.length), float(g.torsion)) for g in spectrum if g.core_curve is not None]
     x, y = np.array(cores).reshape(-1, 2).T
     axes.scatter(x, y, s=150, facecolors="none", edgecolors=ORANGE, clip_on=False)
-    key = "a dot's area is its multiplicity" + "; a ring marks a core curve" * bool(cores)
-    axes.set_title(key, fontsize="small", color=GREY)
     axes.set(ylabel="torsion", ylim=(-3.3, 3.3))
     axes.set_yticks(np.arange(-2, 3) * math.pi / 2, [r"$-\pi$", r"$-\pi/2$", "0", r"$\pi/2$", r"$\pi$"])
+    return "a dot's area is its multiplicity" + "; a ring marks a core curve" * bool(cores)
 
 
 def _counting_function(axes: Axes, spectrum: Spectrum) -> None:
@@ -123,7 +147,7 @@ def plot_margulis(result: Margulis, manifold: HyperbolicManifold) -> Figure:
     end = float(result)
     kinds = sorted({_kind(part) for part in result.thin_part}) or ["tube radius"]
     brief = replace(result, margulis=replace(result.margulis, digits=min(result.margulis.digits, DIGITS)))
-    figure, panels = _panels(result, len(kinds), f"optimal Margulis number {brief.statement}")
+    figure, panels = _panels(_title(result, f"optimal Margulis number {brief.statement}"), len(kinds), None)
     touching = {index for collision in result.collisions for index in collision.parts if not result.lower_bound_only}
     ending = "stopper" if result.lower_bound_only else "collision" + " (of some of the dots)" * result.possible_tie
     for index, part in enumerate(result.thin_part):

@@ -75,7 +75,7 @@ class Comparison:
 
     @property
     def verified(self) -> bool:
-        """Whether the verdict is. If not, a witness is only a hint."""
+        """Whether the volumes differ or both spectra are verified. If not, a witness is only a hint."""
         return self.volumes_differ or all(
             side.lengths_certified and side.completeness_proven for side in self.manifolds
         )
@@ -129,7 +129,10 @@ class Comparison:
 
     def _heading(self) -> list[str]:
         first, second = (side.manifold for side in self.manifolds)
-        return [f"{first} and {second}: {self.statement} ({'' if self.verified else 'not '}verified)", *self._remarks()]
+        status = "verified" if self.verified else "not verified"
+        if not (self.volumes_differ or self.witness or self.mirror_witness):
+            status = "this proves nothing: they may or may not be isometric"
+        return [f"{first} and {second}: {self.statement} ({status})", *self._remarks()]
 
     def _footnotes(self) -> list[str]:
         listed = self.witness or self.mirror_witness

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from time import perf_counter
 from typing import Unpack
 
 from ..arithmetic import Backend
@@ -16,8 +17,9 @@ from .verdicts import Volume
 def volume_of(run: Run, tally: Tally | None = None) -> Volume:
     """In the backend of the stage that reports lengths. No search is needed, so none can be incomplete."""
     backend, triangulation = run.options.backend_of("filter_and_sort"), run.manifold.triangulation
-    tally = tally or Tally()
+    tally, started = tally or Tally(), perf_counter()
     found = certified_volume(run.manifold, backend, run.options.digits, tally)
+    tally.seconds += perf_counter() - started
     return Volume(
         manifold=triangulation.name,
         triangulation=triangulation.text,

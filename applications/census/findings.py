@@ -33,7 +33,7 @@ class Reading:
                 old = self.best.setdefault(key, new)
                 if (new.upper < old.lower or old.upper < new.lower) and not (old.doubtful or new.doubtful):
                     raise BadInput(f"{path} contradicts an earlier row about {new.manifold}")
-                self.best[key] = max(old, new, key=lambda o: (o.status, not o.doubtful, o.lower))
+                self.best[key] = max(old, new, key=_worth)
         if not self.best:
             raise BadInput("there are no rows to report on")
 
@@ -78,6 +78,10 @@ class Reading:
             yield f"{rows} from the first release, which recorded neither its version nor whether a run was finished."
         if names := [outcome.manifold for outcome in outcomes if outcome.doubtful]:
             yield warning(names)
+
+
+def _worth(outcome: Outcome) -> tuple[object, ...]:
+    return outcome.status >= Status.lower_bound and not outcome.doubtful, outcome.status, outcome.lower
 
 
 def _text(value: object) -> str | None:

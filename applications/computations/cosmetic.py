@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, ClassVar
 
 from ..formats import Json, at_least, provenance_json
 from ..reports.outcomes import Findings, Outcome, Status
 from ..reports.tally import tally_report
+from ..surgery.assumptions import NOT_RECORDED, UNCHECKED
 from .description import Computation
 
 if TYPE_CHECKING:
@@ -43,11 +45,13 @@ class Description(Computation["Cosmetic"]):
             "slopes": [*map(list, result.slopes)],
             "pairs": [{"slopes": [*map(list, x.slopes)], "separated_by": x.separated_by} for x in result.pairs],
             "undecided": [{"slopes": [*map(list, x.slopes)], "reason": x.reason} for x in result.undecided],
+            "assumes": list(result.assumes),
         }
 
     def records(self, json: Json) -> list[Json]:
         record = {key: json[key] for key in ("manifold", "no_purely_cosmetic", "verified", "cutoff", "boyer_lines")}
-        return [record | {f"{key}_count": len(json[key]) for key in ("slopes", "pairs", "undecided")}]
+        counts = {f"{key}_count": len(json[key]) for key in ("slopes", "pairs", "undecided")}
+        return [record | counts | {"assumes": "; ".join(json["assumes"])}]
 
     def check_for_census(self, options: Options) -> None:
         from ..surgery.rigour import rigorous_backend
@@ -58,12 +62,19 @@ class Description(Computation["Cosmetic"]):
         return self.to_json(result)
 
     @classmethod
+    def in_full(cls, row: Json) -> Json:
+        return row if "assumes" in row or "pairs" not in row else row | {"assumes": [NOT_RECORDED]}
+
+    @classmethod
     def outcome(cls, row: Json) -> Outcome:
         # Any other row has an error.
         if row["no_purely_cosmetic"] is not True or row["verified"] is not True or row["undecided"]:
             raise ValueError(row["manifold"])
-        return Outcome(row["manifold"], row["tetrahedra"], Status.verified, verdict="no purely cosmetic surgeries")
+        verdict, columns = "no purely cosmetic surgeries", {"assumes": "; ".join(row["assumes"])}
+        return Outcome(row["manifold"], row["tetrahedra"], Status.verified, verdict=verdict, columns=columns)
 
     @classmethod
     def report(cls, findings: Findings) -> Iterator[str]:
-        return tally_report(findings, undecided=", which shows no counterexample")
+        counts = Counter(x for o in findings.outcomes if o.verdict for x in o.columns["assumes"].split("; "))
+        assumed = ["So many of these proofs assume:", *(f"{n:>10,}  {x}" for x, n in counts.most_common()), UNCHECKED]
+        return tally_report(findings, assumed if counts else (), ", which shows no counterexample")

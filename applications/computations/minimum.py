@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, ClassVar
 from ..formats import STATUS, Json, bounds_json, provenance_json
 from ..printing.output import Answer
 from ..printing.tables import claim, heading
+from . import spectrum
 from .description import Computation, R
 
 if TYPE_CHECKING:
@@ -37,6 +38,11 @@ class Minimum(Computation[R]):
     def columns(self, json: Json) -> Json:
         """Those of CSV that follow the number."""
         return {}
+
+    @classmethod
+    def doubtful(cls, row: Json) -> bool:
+        """The geodesics that a spectrum could lose were no shorter than 1.5."""
+        return spectrum.Description.doubtful(row) and float(row[cls.name]["value"]) >= 1.5
 
     @classmethod
     def in_full(cls, row: Json) -> Json:

@@ -72,8 +72,3 @@ class Description(Minimum["Systole"]):
         if geodesic.length.certified and not result.verified:
             upper = geodesic.length.bound("upper")
             yield f"The systole is proven to be at most {upper}, but a shorter geodesic may have been missed."
-
-    @classmethod
-    def doubtful(cls, row: Json) -> bool:
-        """The fault of that release lost no geodesic before it had passed the length 1.5."""
-        return spectrum.Description.doubtful(row) and float(row["systole"]["value"]) >= 1.5

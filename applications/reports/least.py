@@ -36,6 +36,8 @@ def least_report(findings: Findings) -> Iterator[str | Table]:
         yield _table(groups, findings.quantity, so_far=bool(findings.gaps))
     yield ""
     yield _conclusion(overall, findings.quantity, len(outcomes))
+    if any(outcome.doubtful for outcome in outcomes):
+        yield "This holds only if the rows of the warning above are right."
     if findings.gaps:
         yield f"A manifold without a row may have a smaller {findings.quantity}. Resume the run to find out."
     if overall.undecided:

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ..text import manifolds
 from .outcomes import Findings, Status
 
 
-def tally_report(findings: Findings, undecided: str = "") -> Iterator[str]:
-    """Each proven outcome has a `verdict`, which completes "Proven to have". `undecided` is said of the others."""
+def tally_report(findings: Findings, caveats: Sequence[str] = (), undecided: str = "") -> Iterator[str]:
+    """Each proven outcome has a `verdict`, which completes "Proven to have".
+
+    The `caveats` follow the verdicts, and `undecided` is said of the other outcomes.
+    """
     outcomes = findings.outcomes
     left = [outcome for outcome in outcomes if outcome.status is not Status.verified]
     yield f"{manifolds(len(outcomes))}: {len(outcomes) - len(left):,} proven, {len(left):,} not decided"
@@ -25,6 +28,7 @@ def tally_report(findings: Findings, undecided: str = "") -> Iterator[str]:
         yield ""
     for verdict, count in verdicts.most_common():
         yield f"Proven to have {verdict}: {count:,} of the {manifolds(len(outcomes))} reported on."
+    yield from caveats
     if left:
         yield f"Not decided ({len(left):,}){undecided}:"
     for outcome in left:

@@ -84,6 +84,8 @@ class Structure(NamedTuple):
 class Filling:
     """N(slope), where the slope is p mu + q lambda."""
 
+    asked_regina = False
+
     def __init__(self, cusped: Cusped, slope: Slope) -> None:
         self.cusped, self.slope = cusped, slope
         self.p, self.q = cusped.exterior.basis.coordinates(slope)
@@ -124,6 +126,7 @@ class Filling:
         # The search for a structure and that for a surface are both slow to fail, so the likelier goes first.
         if filler.seems_hyperbolic(self.slope) and self._searched:
             return False
+        self.asked_regina = True
         return proves_not_hyperbolic(filler.closed_signature(self.slope), self.cusped.run.limits.check)
 
     @cached_property

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
-from typing import Unpack
+from typing import TypeAlias, Unpack
 
 from ...arithmetic import Backend
 from ...arithmetic.errors import LimitReached, Undecided
@@ -15,13 +15,16 @@ from ...geometry.topology.slopes import Slope
 from ...operators.help import explains_options
 from ...operators.options import Keywords, Options
 from ...pipelines import Run
-from . import bounds, partners
+from . import assumptions, bounds, partners
 from .fillings import Cusped, Filling
 from .results import Cosmetic, Pair, Remainder
 from .rigour import rigorous_backend
 from .separation import LARGEST_COVER, separating
 
 MOST_SLOPES = 10**6
+
+_Examination: TypeAlias = tuple[list[Pair], list[Remainder], set[str]]
+"""The pairs that are told apart, what is left, and what was assumed on the way."""
 
 SNAPPYS_BASIS = (
     "The input does not fix a meridian and a longitude, so slopes refer to those that SnapPy chooses, "
@@ -44,6 +47,12 @@ def cosmetic(
     m006: no purely cosmetic surgeries (verified)
     Slopes up to normalised length 10.1: 99, leaving out the homological longitude (3,-1)
     Pairs told apart: 7 by volume
+    Assumes:
+      the cutoff of Futer, Purcell and Schleimer
+      Walker's surgery formula
+      Mostow rigidity
+      SnapPy's filled triangulations
+    The theorems' constants and formulas were not checked against their published text.
     """
     return decide(Run(manifold, Options(backend, digits, **options)))
 
@@ -57,7 +66,8 @@ def decide(run: Run, oriented: bool = True) -> Cosmetic:
     slopes = [slope for slope in cusped.slopes(cutoff**2) if slope != exterior.longitude]
     # If the homology is Z, the longitude has order 1, and c is the Alexander polynomial's second derivative.
     boyer_lines = oriented and exterior.homology == (0,) and invariant is not None and invariant.c != 0
-    pairs, undecided = ([], []) if boyer_lines else _examine(cusped, slopes, cutoff, oriented)
+    all_at_once: _Examination = [], [], {assumptions.BOYER_LINES}
+    pairs, undecided, used = all_at_once if boyer_lines else _examine(cusped, slopes, cutoff, oriented)
     provenance: Provenance = replace(run.provenance(True), completeness_proven=not undecided)
     if cusped.filler.curves_are_snappys:
         provenance = replace(provenance, notes=(*provenance.notes, SNAPPYS_BASIS))
@@ -70,6 +80,7 @@ def decide(run: Run, oriented: bool = True) -> Cosmetic:
         boyer_lines=boyer_lines,
         pairs=tuple(pairs),
         undecided=tuple(undecided),
+        assumes=tuple(sorted(used, key=assumptions.IN_ORDER.index)),
     )
 
 
@@ -84,29 +95,30 @@ def _cutoff(cusped: Cusped) -> Fraction:
     return cutoff
 
 
-def _examine(
-    cusped: Cusped, slopes: list[Slope], cutoff: Fraction, oriented: bool
-) -> tuple[list[Pair], list[Remainder]]:
+def _examine(cusped: Cusped, slopes: list[Slope], cutoff: Fraction, oriented: bool) -> _Examination:
     pairs, undecided, candidates = [], [], set[tuple[Slope, Slope]]()
+    used = {assumptions.CUTOFF}
     for slope in slopes:
         cusped.run.limits.check()
         filling = cusped.filling(slope)
-        found = partners.by_casson_walker(filling) if oriented else None
-        if found is None and (found := partners.by_geometry(filling, cutoff)) is None:
-            undecided.append(
-                Remainder(_as_given(cusped, [slope]), f"its partners are not bounded, since {_unknown(filling)}")
-            )
+        if oriented and (found := partners.by_casson_walker(filling)) is not None:
+            used.add(assumptions.WALKER)
+        elif (found := partners.by_geometry(filling, cutoff)) is not None:
+            used |= assumptions.of_geometric_partners(filling)
         else:
-            candidates.update((min(slope, other), max(slope, other)) for other in found)
+            reason = f"its partners are not bounded, since {_unknown(filling)}"
+            undecided.append(Remainder(_as_given(cusped, [slope]), reason))
+        candidates.update((min(slope, other), max(slope, other)) for other in found or ())
     for pair in sorted(candidates):
         cusped.run.limits.check()
         first, second = map(cusped.filling, pair)
         s, t = _as_given(cusped, pair)
         if invariant := separating(first, second, oriented):
             pairs.append(Pair((s, t), invariant))
+            used |= assumptions.of_separation(invariant, first, second)
         else:
             undecided.append(Remainder((s, t), _alike(first, second)))
-    return pairs, undecided
+    return pairs, undecided, used
 
 
 def _as_given(cusped: Cusped, slopes: Iterable[Slope]) -> tuple[Slope, ...]:

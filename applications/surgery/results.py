@@ -10,6 +10,7 @@ from ...arithmetic.decimals import bound_text
 from ...geometry.display import Row, table
 from ...geometry.spectrum.results import Result
 from ...geometry.topology.slopes import Slope
+from .assumptions import NOT_RECORDED, UNCHECKED
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,6 +49,8 @@ class Cosmetic(Result):
     """Whether the theorem of Boyer and Lines excludes all pairs at once, so that none is listed."""
     pairs: tuple[Pair, ...]
     undecided: tuple[Remainder, ...]
+    assumes: tuple[str, ...] = (NOT_RECORDED,)
+    """The outside theorems and programs that this proof used. The default is for pickles of earlier releases."""
 
     @property
     def no_purely_cosmetic(self) -> bool:
@@ -64,19 +67,29 @@ class Cosmetic(Result):
 
     @property
     def statement(self) -> str:
+        """The verdict in words, with what it assumes."""
+        return self._summary() + f", assuming {'; '.join(self.assumes)}" * self.no_purely_cosmetic
+
+    def _summary(self) -> str:
         return "no purely cosmetic surgeries" if self.no_purely_cosmetic else "purely cosmetic surgeries not excluded"
 
     def _lines(self) -> list[str]:
+        heading = f"{self.manifold}: {self._summary()} ({'verified' if self.verified else 'undecided'})"
+        return [heading, *self.notes, *self._argument(), "Assumes:", *(f"  {x}" for x in self.assumes), UNCHECKED]
+
+    def _argument(self) -> list[str]:
+        if self.boyer_lines:
+            return [
+                "This holds for all slopes, by the theorem of Boyer and Lines.",
+                f"Its hypothesis: the first homology is Z, and the Alexander polynomial has "
+                f"Delta''(1) = {self.casson_walker_coefficient}, which is not 0.",
+            ]
         counts = Counter(pair.separated_by for pair in self.pairs)
-        invariants = ", ".join(f"{count:,} by {name}" for name, count in counts.most_common())
-        pairs = "all at once, by the theorem of Boyer and Lines" if self.boyer_lines else invariants or "none"
         a, b = self.homological_longitude
         return [
-            f"{self.manifold}: {self.statement} ({'verified' if self.verified else 'undecided'})",
-            *self.notes,
             f"Slopes up to normalised length {bound_text(self.cutoff, 'upper')}: {len(self.slopes):,}, "
             f"leaving out the homological longitude ({a},{b})",
-            f"Pairs told apart: {pairs}",
+            f"Pairs told apart: {', '.join(f'{n:,} by {name}' for name, n in counts.most_common()) or 'none'}",
         ]
 
     def _rows(self) -> list[Row]:

@@ -2,9 +2,10 @@ import sys
 
 import pytest
 from command_line import lenspec
-from lenspec import length_spectrum, load, margulis
+from lenspec import BadInput, length_spectrum, load, margulis
 from lenspec.applications import plot_spectrum
 from lenspec.applications.plots import plot_margulis
+from matplotlib.figure import Figure
 
 
 def test_the_spectrum_is_drawn_as_it_is():
@@ -46,3 +47,24 @@ def test_trouble_is_found_before_the_computation(name, cause, tmp_path, monkeypa
     monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
     done = lenspec("spectrum m004 --count 1 --plot", tmp_path / name, expect=2)
     assert cause in done.complaint and done.out == ""
+
+
+def test_some_geodesics_are_drawn_without_a_claim_or_a_count():
+    spectrum = length_spectrum("m004", 1.7)
+    for some, dots in [(spectrum[:2], 2), (list(spectrum)[::-1], 4), (spectrum[0], 1), ([], 0)]:
+        figure = plot_spectrum(some)
+        (axes,) = figure.axes
+        assert len(axes.collections[0].get_offsets()) == dots and figure.get_suptitle().startswith("A selection")
+    with pytest.raises(BadInput, match="this Margulis is none"):
+        plot_spectrum(margulis("m004", 0.1))
+
+
+def test_a_spectrum_is_drawn_on_the_axes_given():
+    spectrum, figure = length_spectrum("m004", 1.1, backend="floating"), Figure()
+    alone, *pair = figure.subplots(1, 3)
+    assert plot_spectrum(spectrum, ax=alone) is plot_spectrum(spectrum, ax=pair) is figure
+    assert len(figure.axes) == 3 and not figure.get_suptitle() and alone.get_title().endswith("(not verified)")
+    assert alone.collections and pair[0].collections and pair[1].lines
+    for wrong in [figure, figure.axes, []]:
+        with pytest.raises(BadInput, match="ax must be"):
+            plot_spectrum(spectrum, ax=wrong)

@@ -73,3 +73,10 @@ def test_a_witness_is_printed_unlike_the_geodesics_beside_it():
 def test_a_verdict_by_volumes_alone_is_verified_throughout():
     assert "not verified" not in lenspec("compare m004 m015 --max-len 0").out
     assert "(verified)" not in lenspec("compare m004 m015 --max-len 0 --stage tile=floating").out
+
+
+def test_a_comparison_that_shows_nothing_is_not_called_verified():
+    line = "compare m004 4_1 --max-len 1"
+    first = lenspec(line).out.splitlines()[0]
+    assert "proves nothing" in first and "verified" not in first
+    assert lenspec(line, "--format", "json").json["verified"]

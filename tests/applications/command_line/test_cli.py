@@ -38,7 +38,7 @@ def test_help_loads_no_mathematics():
 
 
 def test_every_option_is_a_flag_with_the_same_default():
-    assert _options() == Options()
+    assert _options() == Options(engine=_options().engine) and _options().engine_name == Options().engine_name
     changed = _options("mpmath", 20, 100, "generic", "orbit", ["tile=arb"], True, True, "finite", 2, 5.0, 200, 1.5, 7)
     same = [f.name for f in dataclasses.fields(Options) if getattr(changed, f.name) == getattr(Options(), f.name)]
     assert same == ["executor"]  # Which --scheduler gives.
