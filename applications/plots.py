@@ -65,7 +65,7 @@ def _panels(title: str, count: int, ax: Axes | Sequence[Axes] | None) -> tuple[F
     panels = list(np.array(ax, dtype=object).flat)
     if not 1 <= len(panels) <= count or not all(hasattr(axes, "scatter") for axes in panels):
         raise BadInput(f"ax must be one of matplotlib's Axes{f', or up to {count} of them' * (count > 1)}")
-    panels[0].set_title(title, fontsize="small", wrap=True, parse_math=False)
+    panels[0].set_title(title, fontsize="small", parse_math=False)
     return panels[0].figure.figure, panels  # The first `figure` may be a subfigure.
 
 

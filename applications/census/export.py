@@ -50,8 +50,9 @@ def write_histogram(findings: Findings, path: Path) -> None:
     left_out = len(findings.outcomes) - len(values)
     remark = f" ({left_out:,} more failed or stopped at the cutoff)" if left_out else ""
     unverified = any(outcome.status is Status.unverified for outcome in findings.outcomes)
+    doubtful = any(outcome.doubtful for outcome in findings.outcomes)
     axes.set(
-        xlabel=findings.quantity + ", not all verified" * unverified,
+        xlabel=findings.quantity + ", not all verified" * unverified + ", some in doubt" * doubtful,
         ylabel="manifolds",
         title=manifolds(len(values)) + remark + ", of an unfinished run" * bool(findings.gaps),
     )

@@ -22,10 +22,11 @@ class Minimum(Computation[R]):
 
     def bounded(self, bounds: Bounds, run: Run) -> Answer:
         """Of a run that was cut short."""
-        # The lower end rests on the search.
+        # The lower end rests on the search, and one that is not verified proves no bound.
         provenance = replace(run.provenance(bounds.verified), lengths_certified=bounds.verified)
         ends = bounds_json(bounds)
-        statement = f"at least {ends['lower']}" + f", at most {ends['upper']}" * bool(ends["upper"])
+        below, above = ("at least", "at most") if bounds.verified else ("not found below", "seemingly at most")
+        statement = f"{below} {ends['lower']}" + f", {above} {ends['upper']}" * bool(ends["upper"])
         json = provenance_json(provenance) | {self.name: None, "bounds": ends, "lower_bound_only": not ends["upper"]}
         table = [*heading(provenance), claim(self.title, statement, bounds.verified)]
         return Answer(json | {"possible_tie": False, "statement": statement}, table, self.records)

@@ -140,3 +140,4 @@ def test_the_last_message_says_when_completeness_is_not_proven():
 def test_an_unproven_search_that_is_cut_short_certifies_nothing():
     results = [done.json for done in cut_short("systole m004 --stage tile=floating --format json")]
     assert results and not any(result["lengths_certified"] or result["bounds"]["verified"] for result in results)
+    assert all(result["statement"].startswith("not found below") for result in results)

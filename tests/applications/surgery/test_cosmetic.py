@@ -202,7 +202,7 @@ def test_filling_other_cusps_keeps_the_orientation_and_the_basis(name):
 def test_the_count_of_slopes_says_what_it_leaves_out():
     result = cosmetic("m004")
     assert len(cusped("m004").slopes(result.cutoff**2)) == 100 and (0, 1) not in result.slopes
-    assert "10.1: 99, leaving out the homological longitude (0,1)\n" in repr(result)
+    assert "10.1: 99, leaving out the homological longitude (3,-1)\n" in repr(cosmetic("m006"))
 
 
 def file_of_m006(curves=True, oriented=True):
