@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
-from functools import cached_property
-from typing import NamedTuple
+from functools import cached_property, partial
+from typing import NamedTuple, TypeVar
 
 from ...arithmetic import Backend, Interval
 from ...arithmetic.errors import BadInput, LimitReached, Undecided
@@ -13,6 +14,7 @@ from ...geometry.doubles.engine import engine_for
 from ...geometry.foreign.covers import homology_of_covers
 from ...geometry.foreign.filled import Filler
 from ...geometry.foreign.normal_surfaces import proves_not_hyperbolic
+from ...geometry.foreign.stopping import stoppable
 from ...geometry.structure.choosing import read_manifold
 from ...geometry.structure.manifold import HyperbolicManifold
 from ...geometry.structure.slope_lengths import SlopeLengths
@@ -21,10 +23,15 @@ from ...geometry.tiling import cost
 from ...geometry.topology.exterior import Exterior
 from ...geometry.topology.presentations import AbelianGroup, Presentation
 from ...geometry.topology.slopes import Slope, normalised
+from ...geometry.topology.triangulation import Triangulation
 from ...pipelines import Run
 from . import bounds
 
+T = TypeVar("T")
+
 VOLUME_DIGITS = 15
+QUICK_ALGEBRA = 100
+"""Up to so many tetrahedra, Smith forms and the Alexander polynomial take a fraction of a second."""
 
 
 class Cusped:
@@ -35,8 +42,14 @@ class Cusped:
         if (cusps := triangulation.fillings.count(None)) != 1:
             raise BadInput(f"cosmetic surgery needs exactly one complete cusp, and {triangulation.name} has {cusps}")
         self.filler = Filler(triangulation, run.options.max_tetrahedra, run.limits.check)
-        self.exterior = Exterior(self.filler.exterior())
+        exterior = self.filler.exterior()
+        self._quick = len(exterior) <= QUICK_ALGEBRA
+        self.exterior = self.algebra(partial(_worked_out, exterior))
         self._fillings: dict[Slope, Filling] = {}
+
+    def algebra(self, work: Callable[[], T]) -> T:
+        """FLINT too is deaf to signals."""
+        return stoppable(work, check_time=self.run.limits.check, quick=self._quick)
 
     def as_given(self, slope: Slope) -> Slope:
         """In the basis of the input, which differs from ours if it was left-handed."""
@@ -74,6 +87,12 @@ class Cusped:
         return certified_volume(self.run.manifold, self.backend, VOLUME_DIGITS)
 
 
+def _worked_out(triangulation: Triangulation) -> Exterior:
+    exterior = Exterior(triangulation)
+    _ = exterior.basis, exterior.casson_walker  # They take long, and are kept.
+    return exterior
+
+
 class Structure(NamedTuple):
     """A certified hyperbolic structure."""
 
@@ -93,7 +112,7 @@ class Filling:
 
     @cached_property
     def homology(self) -> AbelianGroup:
-        return self.cusped.exterior.filled_homology(self.slope)
+        return self.cusped.algebra(partial(self.cusped.exterior.filled_homology, self.slope))
 
     @cached_property
     def _group(self) -> Presentation:

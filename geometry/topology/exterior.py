@@ -83,7 +83,7 @@ class Exterior:
         """(mu, lambda), where lambda is the homological longitude."""
         return Basis.ending_in(self.longitude)
 
-    @cached_property
+    @property
     def alexander(self) -> fmpz_poly | None:
         """None unless the first Betti number is 1."""
         return alexander_polynomial(self.group, self._maps_onto_z[0]) if len(self._maps_onto_z) == 1 else None
@@ -91,4 +91,4 @@ class Exterior:
     @cached_property
     def casson_walker(self) -> CassonWalker | None:
         """None unless the first Betti number is 1."""
-        return None if self.alexander is None else CassonWalker.of(self.alexander, self.order)
+        return None if (alexander := self.alexander) is None else CassonWalker.of(alexander, self.order)

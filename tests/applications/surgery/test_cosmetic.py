@@ -4,6 +4,7 @@ import itertools
 import json
 import pickle
 from fractions import Fraction
+from functools import partial
 from unittest import mock
 
 import pytest
@@ -12,7 +13,7 @@ from command_line import cut_short, lenspec
 from lenspec import BadInput, LimitReached
 from lenspec.applications import cosmetic, to_json
 from lenspec.applications.census.job import Entry, Job
-from lenspec.applications.surgery import bounds, partners, procedure
+from lenspec.applications.surgery import bounds, fillings, partners, procedure
 from lenspec.applications.surgery.fillings import Cusped
 from lenspec.applications.surgery.separation import invariants, separating
 from lenspec.arithmetic import Arb
@@ -290,3 +291,13 @@ def test_without_regina_a_slope_is_undecided_and_the_report_lists_it(without_reg
 
     file.write_text(json.dumps(rows[0] | {"undecided": rows[2]["undecided"]}) + "\n")
     assert "damaged" in lenspec("report", file, expect=2).complaint
+
+
+def test_the_algebra_of_a_large_manifold_can_be_stopped(monkeypatch):
+    expected = cosmetic("m006")
+    monkeypatch.setattr(fillings, "QUICK_ALGEBRA", 0)
+    assert cosmetic("m006").pairs == expected.pairs
+    limited = cusped("m006")
+    limited.run.limits = Run("m006", Options(timeout=0.5)).limits
+    with pytest.raises(LimitReached, match="time limit"):
+        limited.algebra(partial(sum, range(10**15)))
