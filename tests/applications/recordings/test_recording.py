@@ -147,6 +147,6 @@ def test_a_bad_recording_names_the_cause(line, keys, value, cause):
 def test_a_recording_keeps_the_base_points_that_its_radii_refer_to(tmp_path, monkeypatch):
     manifold = load("m015")
     record(operators.base_points(manifold).pipe(operators.tile(max_len=1)), tmp_path / "tiles.jsonl")
-    monkeypatch.setattr("lenspec.geometry.structure.neighbourhoods.MARGIN", 0.5)
+    monkeypatch.setattr("lenspec.geometry.structure.ideal.neighbourhoods.MARGIN", 0.5)
     replayed = next(iterate(replay(tmp_path / "tiles.jsonl").pipe(operators.pre_length())))
     assert replayed.manifold.choices == manifold.choices
