@@ -11,10 +11,14 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from . import arithmetic, operators, streams
+    from .applications.isometries import symmetry
+    from .applications.orthospectra import ortholines
     from .applications.verdicts import Volume
     from .applications.volumes import volume
     from .arithmetic.errors import BadInput, CheckFailed, InsufficientPrecision, LenspecError, LimitReached, Undecided
+    from .geometry.isometries.results import Symmetry
     from .geometry.margulis.results import Margulis
+    from .geometry.ortholines.results import Orthospectrum
     from .geometry.spectrum.geodesic import Geodesic
     from .geometry.spectrum.results import Spectrum, Systole
     from .pipelines import geodesics, length_spectrum, load, margulis, systole
@@ -29,7 +33,9 @@ __all__ = [
     "LenspecError",
     "LimitReached",
     "Margulis",
+    "Orthospectrum",
     "Spectrum",
+    "Symmetry",
     "Systole",
     "Undecided",
     "Volume",
@@ -39,7 +45,9 @@ __all__ = [
     "load",
     "margulis",
     "operators",
+    "ortholines",
     "streams",
+    "symmetry",
     "systole",
     "volume",
 ]
@@ -52,6 +60,10 @@ _HOMES = {
     ".geometry.margulis.results": "Margulis",
     ".pipelines": "geodesics length_spectrum load margulis systole",
     ".applications.verdicts": "Volume",
+    ".geometry.ortholines.results": "Orthospectrum",
+    ".geometry.isometries.results": "Symmetry",
+    ".applications.orthospectra": "ortholines",
+    ".applications.isometries": "symmetry",
     ".applications.volumes": "volume",
 }
 

@@ -9,17 +9,19 @@ from ._filter_and_sort import filter_and_sort
 from ._inject_core_curves import inject_core_curves
 from ._iterates import Iterates, iterates
 from ._margulis_growth import margulis_growth
+from ._ortholines import ortholines
 from ._pre_length import pre_length
 from ._tile import tile
 from .checks import (
     check_filter_and_sort,
     check_inject_core_curves,
     check_margulis_growth,
+    check_ortholines,
     check_pre_length,
     check_tile,
     shadow,
 )
-from .events import Candidates, Collided, Geodesics, Growth, Joined, Optimum, Tiles
+from .events import Candidates, Collided, Geodesics, Growth, Joined, Optimum, Ortholines, Tiles
 from .invariants import with_homology, with_matrices
 from .sources import base_points
 from .spectra import each_geodesic, grouped, shortest, up_to
@@ -35,6 +37,7 @@ __all__ = [
     "Line",
     "Optimum",
     "Orbit",
+    "Ortholines",
     "Point",
     "Tile",
     "Tiles",
@@ -42,6 +45,7 @@ __all__ = [
     "check_filter_and_sort",
     "check_inject_core_curves",
     "check_margulis_growth",
+    "check_ortholines",
     "check_pre_length",
     "check_tile",
     "each_geodesic",
@@ -50,6 +54,7 @@ __all__ = [
     "inject_core_curves",
     "iterates",
     "margulis_growth",
+    "ortholines",
     "pre_length",
     "shadow",
     "shortest",

@@ -8,9 +8,10 @@ from dataclasses import dataclass, field
 from ..arithmetic import Interval
 from ..geometry.margulis.results import Collision, ThinPart, bounded_below_only
 from ..geometry.orbit.tiling import Orbit
+from ..geometry.ortholines.results import Ortholine
 from ..geometry.spectrum.geodesic import Geodesic
 from ..geometry.structure.manifold import HyperbolicManifold
-from ..geometry.tiling.centres import Centre, Tile
+from ..geometry.tiling.centres import Centre, Horoball, Line, Tile
 from ..geometry.tiling.tiler import paths_to_lifts
 from ..geometry.topology.words import Element
 from ..streams import Event
@@ -95,3 +96,14 @@ class Optimum(Growth):
     def lower_bound_only(self) -> bool:
         """No pair is proven to touch within the stopper, so the optimal number may be greater than `margulis`."""
         return bounded_below_only(self.margulis, self.collisions)
+
+
+@dataclass(frozen=True, slots=True)
+class Ortholines(Progress):
+    """The next ortholines between two centres, whose distances may be equal. No later one is below the watermark."""
+
+    start: Horoball | Line
+    end: Horoball | Line
+    to_itself: bool
+    """Whether the centres are one geodesic or cusp. This is settled by the first event that has an ortholine."""
+    ortholines: tuple[Ortholine, ...] = ()

@@ -12,11 +12,17 @@ from ..geometry.spectrum.geodesic import Geodesic
 from ..streams import Tally, Worker, stage
 from ..streams.pulling import Stream
 from ..streams.stages import Operator
-from .events import Candidates, Geodesics, Growth, Tiles
+from .events import Candidates, Geodesics, Growth, Ortholines, Tiles
 
 B = TypeVar("B")
 
-MADE_BY = {Tiles: "tile", Candidates: "pre_length", Geodesics: "filter_and_sort", Growth: "margulis_growth"}
+MADE_BY = {
+    Tiles: "tile",
+    Candidates: "pre_length",
+    Geodesics: "filter_and_sort",
+    Growth: "margulis_growth",
+    Ortholines: "ortholines",
+}
 
 
 def expect(event: object, kind: type, taker: str) -> None:

@@ -1,1 +1,1 @@
-"""The isometries between two manifolds."""
+"""All isometries between two manifolds, and the symmetry group of one (docs/isometries.md)."""

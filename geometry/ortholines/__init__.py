@@ -1,1 +1,1 @@
-"""Ortholines: the common perpendiculars between lifts of geodesics and cusps."""
+"""Ortholines: the common perpendiculars between lifts of closed geodesics and cusps (docs/isometries.md)."""

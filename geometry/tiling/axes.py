@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from ...arithmetic.backend import Backend, Number
@@ -128,10 +128,13 @@ def first_visit(geometry: Geometry, visited: Passages, view: View, value: Number
     return True
 
 
-def route(geometry: Geometry, seeds: Iterable[View], value: Number) -> list[View]:
-    """All the tiles that one period of the route meets, and perhaps a few more."""
+def route(
+    geometry: Geometry, seeds: Iterable[View], value: Number, check: Callable[[], None] = lambda: None
+) -> list[View]:
+    """All the tiles that one period of the route meets, and perhaps a few more. `check` may raise at any of them."""
     visited, views, queue = Passages(geometry.bk), [], list(seeds)
     for view in queue:
+        check()
         exits = geometry.tetrahedra[view.tetrahedron].exits(view.line)
         if exits is not None and first_visit(geometry, visited, view, value):
             views.append(view)

@@ -6,6 +6,7 @@ They test the contracts that the paper states for its streams.
 from .candidates import check_inject_core_curves, check_pre_length
 from .geodesics import check_filter_and_sort
 from .growth import check_margulis_growth
+from .ortholines import check_ortholines
 from .shadowing import shadow
 from .tiles import check_tile
 
@@ -13,6 +14,7 @@ __all__ = [
     "check_filter_and_sort",
     "check_inject_core_curves",
     "check_margulis_growth",
+    "check_ortholines",
     "check_pre_length",
     "check_tile",
     "shadow",

@@ -1,0 +1,164 @@
+"""The ortholines between two geodesics or cusps that a user names."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import replace
+from fractions import Fraction
+from typing import TypeAlias, Unpack
+
+from ..arithmetic import Backend
+from ..arithmetic.errors import BadInput, LimitReached, Undecided
+from ..geometry.ortholines.deck_group import DeckGroup
+from ..geometry.ortholines.ends import area_at, checked_word, geodesic_of_word, measured_cusp, measured_geodesic
+from ..geometry.ortholines.results import Cusp, Orthospectrum
+from ..geometry.spectrum.geodesic import Geodesic
+from ..geometry.structure.lengths import core_element
+from ..geometry.tiling.cost import SYSTOLE_REACH
+from ..geometry.topology.words import spell
+from ..operators.help import explains_options
+from ..operators.options import Keywords, Length, Options, exact_length, whole_number
+from ..pipelines import Run
+from .surveys import Listing, Survey
+
+End: TypeAlias = Geodesic | str | None
+
+USUAL_COUNT = 10
+NUMBERED = re.compile(r"(cusp|core|geodesic):([0-9]{1,9})")
+OTHER_TRIANGULATION = "ask for both in one manifold from lenspec.load"
+
+
+def run_for(manifold: object, options: Options, start: End = None, end: End = None) -> Run:
+    """A word or the number of a cusp belongs to the triangulation as given, which is then never rewritten."""
+    if any(isinstance(x, str) and not x.startswith("geodesic:") for x in (start, end)):
+        try:
+            return Run(manifold, replace(options, as_given=True))
+        except LimitReached:
+            raise
+        except Undecided as error:
+            reason = "words and cusps belong to the triangulation as given, so it is not rewritten"
+            raise type(error)(f"{error}; {reason}: name a geodesic:N, or use lenspec.load") from None
+    return Run(manifold, options, None if isinstance(start, Geodesic) or isinstance(end, Geodesic) else SYSTOLE_REACH)
+
+
+def _of_word(survey: Survey, word: str) -> Geodesic:
+    checked_word(survey.manifold.triangulation, word)
+    check, digits = survey.run.limits.check, survey.run.options.digits
+    return survey.attempt(lambda geometry: geodesic_of_word(DeckGroup(geometry, check), word, digits))
+
+
+def _of_cusp(survey: Survey, kind: str, cusp: int) -> Geodesic | Cusp:
+    manifold, digits = survey.manifold, survey.run.options.digits
+    fillings = manifold.triangulation.fillings
+    if cusp >= len(fillings):
+        raise BadInput(f"there is no {kind}:{cusp}: the cusps are numbered from 0 to {len(fillings) - 1}")
+    if (kind == "core") != bool(fillings[cusp]):
+        state, other = ("filled", "core") if fillings[cusp] else ("complete", "cusp")
+        raise BadInput(f"there is no {kind}:{cusp}: that cusp is {state}, so ask for {other}:{cusp}")
+    if kind == "cusp":
+        return survey.attempt(lambda geometry: measured_cusp(geometry, cusp, digits))
+    element = core_element(manifold, cusp)
+    if cusp in manifold.filled_cusps:
+        return survey.attempt(lambda geometry: measured_geodesic(geometry, element, cusp, digits))
+    return replace(_of_word(survey, spell(manifold.triangulation.ideal, element)), core_curve=cusp)
+
+
+def _of_geodesic(survey: Survey, given: Geodesic) -> Geodesic:
+    """It is measured again, since it does not say to which triangulation it belongs."""
+    manifold, element = survey.manifold, given.element
+    if element.base < len(manifold.triangulation) and spell(manifold.triangulation, element) == given.word:
+        is_core = given.core_curve in manifold.filled_cusps and element == core_element(manifold, given.core_curve)
+        found = _of_cusp(survey, "core", given.core_curve) if is_core else _of_word(survey, given.word)
+        if isinstance(found, Geodesic) and found.length.overlaps(given.length):
+            return found
+    raise BadInput(f"the geodesic {given.word[:60]} belongs to another triangulation: {OTHER_TRIANGULATION}")
+
+
+def _named(survey: Survey, name: End) -> Geodesic | Cusp:
+    if name is None:
+        return survey.shortest[0]
+    if isinstance(name, Geodesic):
+        return _of_geodesic(survey, name)
+    if not isinstance(name, str) or (":" in name and not NUMBERED.fullmatch(name)):
+        raise BadInput(f"an ortholine ends on a word, a Geodesic, cusp:N, core:N or geodesic:N, not on {name!r}")
+    if (match := NUMBERED.fullmatch(name)) is None:
+        return _of_word(survey, name)
+    kind, number = match[1], int(match[2])
+    return survey.spectrum(count=number + 1)[number] if kind == "geodesic" else _of_cusp(survey, kind, number)
+
+
+def _so_far(
+    survey: Survey, listing: Listing, ends: tuple[Geodesic | Cusp, ...], cutoff: Fraction | None
+) -> Orthospectrum:
+    (start, end), nearest = ends, listing.least_distance()
+    # The watermark itself may be the distance of one that is not listed.
+    complete = Fraction(math.ceil(Fraction(listing.watermark) * 10**6) - 1, 10**6)
+    kept = listing.ortholines
+    if cutoff is not None and listing.watermark > cutoff:
+        complete = cutoff
+        kept = [replace(o, straddles_cutoff=o.distance.upper > cutoff) for o in kept if o.distance.lower <= cutoff]
+    nearest = replace(nearest, certified=survey.proven)
+    areas = [x.area for x in ends if isinstance(x, Cusp)]
+    area = product = None
+    if len(areas) == 2 and start != end:
+        product = survey.attempt(lambda geometry: area_at(geometry, areas[0] * areas[1], nearest))
+    elif areas:
+        area = survey.attempt(lambda geometry: area_at(geometry, areas[0], nearest / len(areas)))
+    return Orthospectrum(
+        **vars(survey.provenance()),
+        start=start,
+        end=end,
+        to_itself=listing.to_itself,
+        ortholines=tuple(kept),
+        complete_up_to=complete,
+        least_distance=nearest,
+        maximal_area=area,
+        maximal_area_product=product,
+    )
+
+
+def ortholines_of(
+    run: Run, start: End = None, end: End = None, max_distance: Fraction | None = None, count: int | None = None
+) -> Orthospectrum:
+    """Of a `run_for` these ends. If it is cut short, the exception's `partial` has those so far, if there are any."""
+    survey, listing = Survey(run), None
+    try:
+        first = _named(survey, start)
+        ends = first, first if end is None or end == start else _named(survey, end)
+        listing = Listing(survey, *ends)
+        listing.extend(count=1)
+        listing.extend(max_distance, USUAL_COUNT if max_distance is None and count is None else count)
+    except (Undecided, KeyboardInterrupt) as error:
+        vars(error)["partial"] = (
+            _so_far(survey, listing, ends, max_distance) if listing and listing.ortholines else None
+        )
+        raise
+    return _so_far(survey, listing, ends, max_distance)
+
+
+@explains_options
+def ortholines(
+    manifold: object,
+    start: End = None,
+    end: End = None,
+    max_distance: Length | None = None,
+    count: int | None = None,
+    backend: str | Backend = "arb",
+    digits: int = 15,
+    **options: Unpack[Keywords],
+) -> Orthospectrum:
+    """The common perpendiculars from `start` to `end`, shortest first, with the tube radius or the maximal area.
+
+    Each of the two is a word, a `Geodesic`, "cusp:0", "core:0", or "geodesic:0" for the first of the length spectrum.
+    By default the start is a shortest geodesic, and the end is the start. The list goes up to `max_distance`,
+    or has the `count` shortest and all that may tie with them: with both whichever are fewer, and with neither 10.
+
+    >>> lenspec.ortholines("m003(-3,1)").tube_radius
+    0.579470052933119
+    >>> lenspec.ortholines("m004", "cusp:0").maximal_area
+    3.464101615137755
+    """
+    cutoff = None if max_distance is None else exact_length("max_distance", max_distance)
+    wanted = None if count is None else whole_number("count", count, 1)
+    return ortholines_of(run_for(manifold, Options(backend, digits, **options), start, end), start, end, cutoff, wanted)

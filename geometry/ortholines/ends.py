@@ -1,0 +1,126 @@
+"""The geodesic that a word names, and the measurements of the geodesics and cusps on which ortholines end."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from ...arithmetic import Interval
+from ...arithmetic.errors import BadInput, InsufficientPrecision
+from ..space.motions import conjugated
+from ..space.predicates import distinct
+from ..space.spinors import Matrix, columns, inverse, level, product, slide, square
+from ..spectrum.geodesic import Geodesic
+from ..structure.cusps import cusp_shape
+from ..structure.lengths import complex_length, core_element, reported
+from ..structure.manifold import Geometry, HyperbolicManifold
+from ..tiling.axes import View, locate, route
+from ..tiling.centres import Horoball, Line
+from ..topology.triangulation import AnyTriangulation
+from ..topology.words import Element, spell, word_text
+from .deck_group import DeckGroup
+from .results import Cusp
+from .stabilisers import Screws, nearest_integer
+
+
+def centre_of(manifold: HyperbolicManifold, end: Geodesic | Cusp) -> Horoball | Line:
+    if isinstance(end, Cusp):
+        return Horoball(manifold, end.index)
+    return Line(manifold, end.element, end.core_curve if end.core_curve in manifold.filled_cusps else None)
+
+
+def measured_cusp(geometry: Geometry, cusp: int, digits: int) -> Cusp:
+    meridian = geometry.manifold.tori[cusp].element(*geometry.triangulation.ideal.slope_as_given(cusp, (1, 0)))
+    area = reported(geometry.bk, cusp_shape(geometry, cusp).area, digits)
+    return Cusp(cusp, area, spell(geometry.triangulation, meridian))
+
+
+def measured_geodesic(geometry: Geometry, element: Element, core_curve: int | None, digits: int) -> Geodesic:
+    bk, spun = geometry.bk, core_curve in geometry.manifold.filled_cusps
+    measured = complex_length(geometry, element, core_curve if spun else None)
+    length, torsion = reported(bk, measured.length, digits), reported(bk, measured.torsion(bk), digits, False)
+    return Geodesic(length, torsion, spell(geometry.triangulation, element), core_curve, element)
+
+
+def area_at(geometry: Geometry, area: Interval, distance: Interval) -> Interval:
+    """Of a cusp's neighbourhood, once it has grown by this distance."""
+    bk = geometry.bk
+    lower, upper = (bk.interval(bk.exp(bk.real(2 * x)), area.digits) for x in (distance.lower, distance.upper))
+    return area * Interval(lower.lower, upper.upper, distance.certified and bk.rigorous, area.digits)
+
+
+def checked_word(triangulation: AnyTriangulation, word: str) -> str:
+    """Letters, and powers such as (ab)^3."""
+    count = triangulation.num_generators
+    known = {word_text(triangulation, (sign * k,)) for k in range(1, count + 1) for sign in (1, -1)}
+    letter = "[a-zA-Z]" if "a" in known else "[xX][0-9]+"
+    if (
+        not re.fullmatch(rf"(?:{letter}|\((?:{letter})+\)\^[1-9][0-9]*)*", word)
+        or set(re.findall(letter, word)) - known
+    ):
+        first, last = (word_text(triangulation, (k,)) for k in (1, count))
+        raise BadInput(f"{word[:60]!r} is no word in the generators {first} to {last} and their capitals")
+    return word
+
+
+def geodesic_of_word(group: DeckGroup, word: str, digits: int) -> Geodesic:
+    """Oriented by the word. A conjugate of a core curve about which the tetrahedra spin gets that curve's own word."""
+    geometry, bk, m = group.geometry, group.bk, group.of_text(word)
+    if group.is_trivial(m):
+        raise BadInput(f"the word {word[:60]!r} is trivial, so it names no geodesic")
+    if not bk.certainly_less(0, square((m[0] + m[3]) * (m[0] + m[3]) - 4)):
+        if all(geometry.triangulation.fillings):
+            raise InsufficientPrecision("a word is not provably loxodromic")
+        cusp, _ = group.slopes_of([m])
+        raise BadInput(f"the word {word[:60]!r} is parabolic, so it names no geodesic: it goes about cusp:{cusp}")
+    powers = Screws(geometry, 0, m)
+    if (seeds := locate(geometry, View(0, b"", powers.frame), powers.value)) is None:
+        cusp, exponent = _as_power_of_a_core(group, powers)
+        if abs(exponent) > 1:
+            raise BadInput(f"the word {word[:60]!r} goes {abs(exponent)} times about the geodesic core:{cusp}")
+        return measured_geodesic(geometry, core_element(geometry.manifold, cusp, exponent), cusp, digits)
+    if shorter := list(_shorter_screws(group, powers, seeds)):
+        shift, root = min(shorter, key=lambda found: found[0])
+        text = word_text(geometry.triangulation, group.word_along(group.loop_of(root)))
+        raise BadInput(f"the word {word[:60]!r} goes {round(1 / shift)} times about the geodesic {text}")
+    found = measured_geodesic(geometry, Element.of(0, group.loop_of(m)), None, digits)
+    return Geodesic(found.length, found.torsion, word, None, found.element)
+
+
+def _shorter_screws(group: DeckGroup, powers: Screws, seeds: list[View]) -> Iterator[tuple[float, Matrix]]:
+    """Elements with the same axis, after the part of a period by which they advance. None comes if there is none.
+
+    One of the seeds is on the route along the axis, and a root would take it to another tile of that route.
+    """
+    geometry, bk = group.geometry, group.bk
+    for view in route(geometry, seeds, powers.value, group.check):
+        for seed in seeds:
+            if view.tetrahedron != seed.tetrahedron or distinct(bk, view.line, seed.line):
+                continue
+            group.check()
+            m = powers.standard(product(geometry.along(0, view.path), inverse(geometry.along(0, seed.path))))
+            if m in powers:
+                (shift,) = powers.shift(m)
+                whole = nearest_integer(bk, shift)
+                rest, part = (
+                    conjugated(product(m, powers.element([-whole])), powers.frame),
+                    bk.approx(shift - whole).real,
+                )
+                if not group.is_trivial(rest):
+                    yield abs(part), rest if part > 0 else inverse(rest)
+
+
+def _as_power_of_a_core(group: DeckGroup, powers: Screws) -> tuple[int, int]:
+    """The cusp and the exponent. A tile that meets a core's embedded tube has a vertex on that core."""
+    geometry, bk, manifold = group.geometry, group.bk, group.geometry.manifold
+    head, tail = columns(powers.frame)
+    nearest = slide(powers.frame, bk.complex(abs(bk.approx(level(tail) / level(head))) ** 0.25))
+    aside = min(geometry.sizes[cusp] for cusp in manifold.filled_cusps) * (0.3173 + 0.1931j)
+    one, zero = bk.complex(1), bk.complex(0)
+    for cusp, root in group.vertices_about(product(nearest, (one, bk.complex(aside), zero, one))):
+        if cusp in manifold.filled_cusps:
+            element = core_element(manifold, cusp)
+            core = Screws(geometry, element.base, geometry.matrix(element))
+            if (m := core.standard(conjugated(powers.generator, inverse(root)))) in core:
+                return cusp, core.exponents(m)[0]
+    raise InsufficientPrecision("a core curve cannot be recognised")

@@ -1,0 +1,170 @@
+"""From the tiles about two centres to their ortholines, each once and shortest first.
+
+Let the tilings cover the radii r and r', positive for a line. If two lifts are nearer than r + r', one tile
+sees both (docs/margulis.md). So every pair of tiles that are lifts of one tetrahedron waits until the radii
+have passed it, and is then either a new ortholine or a repeat.
+"""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Callable, Generator, Iterator
+from typing import NamedTuple, TypeVar
+
+from ...arithmetic import Backend
+from ...arithmetic.errors import BadInput
+from ...streams.events import Tally
+from ..structure.lengths import core_element
+from ..structure.manifold import Geometry
+from ..tiling.centres import Horoball, Line, Tile
+from ..topology.words import Path
+from .pairs import Pair, Pairs
+from .results import Ortholine
+
+T = TypeVar("T")
+
+COMPARISONS_BETWEEN_PAUSES = 5000
+
+
+class _Waiting(NamedTuple):
+    """A pair, with bounds for its separation."""
+
+    lower: float
+    upper: float
+    arrival: int
+    pair: Pair
+
+
+def checked_centre(centre: object) -> Horoball | Line:
+    if not isinstance(centre, Horoball | Line):
+        raise BadInput(f"an ortholine ends on a Horoball or a Line, not on a {type(centre).__name__}")
+    is_core = isinstance(centre, Line) and centre.core_curve is not None
+    if is_core and centre.element not in (core_element(centre.manifold, centre.core_curve, k) for k in (1, -1)):
+        raise BadInput("the Line of a core curve takes the element that the length spectrum gives it")
+    return centre
+
+
+def _in_order(ortholines: list[Ortholine]) -> tuple[Ortholine, ...]:
+    """By distance, and where distances overlap, by twist. Any further tie keeps the order of arrival."""
+    tiers, top, tier = {}, None, 0
+    for ortholine in sorted(ortholines, key=lambda o: o.distance.lower):
+        tier += top is not None and ortholine.distance.lower > top
+        tiers[ortholine.path] = tier
+        top = ortholine.distance.upper if top is None else max(top, ortholine.distance.upper)
+    return tuple(sorted(ortholines, key=lambda o: (tiers[o.path], round(o.twist, 6) if o.twist else 0)))
+
+
+class OrtholineSearch:
+    """Its record is exact, so a rise in precision loses and repeats nothing."""
+
+    def __init__(
+        self, start: Horoball | Line, end: Horoball | Line, backend: Backend, digits: int, tally: Tally
+    ) -> None:
+        self.start, self.end, self.backend, self.digits, self.tally = start, end, backend, digits, tally
+        self.radii = {start: -math.inf, end: -math.inf}
+        self.watermark = -math.inf
+        """No ortholine that has yet to be released is shorter."""
+        self._settled = 0.0
+        """The separation up to which all ortholines have been released."""
+        self._link = Pair(b"", b"") if start == end else None
+        self._tiles: dict[Horoball | Line, dict[int, list[Path]]] = {centre: defaultdict(list) for centre in self.radii}
+        self._waiting: list[_Waiting] = []
+        self._arrivals = itertools.count()
+        self._found: list[tuple[float, Pair]] = []
+        """Each ortholine so far, after a bound for its own separation and for all earlier ones."""
+        self._pairs: Pairs | None = None
+        self._comparisons = 0
+
+    @property
+    def to_itself(self) -> bool:
+        """Whether the centres are one geodesic or cusp. That is settled before the first ortholine is released."""
+        return self._link is not None
+
+    def _compute(self, work: Callable[..., T], *arguments: object) -> T:
+        def with_pairs(geometry: Geometry) -> T:
+            if self._pairs is None or self._pairs.geometry is not geometry:
+                self._pairs, self.backend = Pairs(geometry, self.start, self.end), geometry.bk
+            return work(self._pairs, *arguments)
+
+        return self.start.manifold.attempt(self.backend, with_pairs, self.tally)
+
+    def needs_a_pause(self) -> bool:
+        """True once in a while, so that a limit or an interrupt takes effect."""
+        if due := self._comparisons > COMPARISONS_BETWEEN_PAUSES:
+            self._comparisons = 0
+        return due
+
+    def add(self, centre: Horoball | Line, tile: Tile) -> None:
+        if centre == self.end:
+            pairs = [Pair(other, tile.path) for other in self._tiles[self.start][tile.tetrahedron]]
+        else:
+            pairs = [Pair(tile.path, other) for other in self._tiles[self.end][tile.tetrahedron]]
+        self._tiles[centre][tile.tetrahedron].append(tile.path)
+        self._comparisons += len(pairs) + 1
+        bounds = self._compute(lambda numbers: [*map(numbers.separation, pairs)])
+        for pair, (lower, upper) in zip(pairs, bounds, strict=True):
+            if upper < self._settled:  # Its ortholine has been released.
+                self.tally.rejections += 1
+            else:
+                heapq.heappush(self._waiting, _Waiting(lower, upper, next(self._arrivals), pair))
+
+    def _reach(self) -> float:
+        """Every ortholine that is shorter has been seen."""
+        if any(isinstance(centre, Line) and radius <= 0 for centre, radius in self.radii.items()):
+            return -math.inf
+        return math.nextafter(self.radii[self.start] + self.radii[self.end], -math.inf)
+
+    def release(self) -> Iterator[tuple[Ortholine, ...]]:
+        """Those that the radii have passed, in runs whose distances may be equal. An empty run is only a pause."""
+        if (reach := self._reach()) == -math.inf:
+            return
+        seen = self._compute(Pairs.separation_at, reach)
+        while run := self._next_run(seen):
+            new = yield from self._sift(run)
+            self._advance(reach, seen)
+            self.tally.elements += len(new)
+            self.tally.rejections += len(run) - len(new)
+            yield _in_order([self._compute(Pairs.ortholine, pair, self.digits) for pair in new])
+        self._advance(reach, seen)
+
+    def _advance(self, reach: float, seen: float) -> None:
+        held = self._waiting[0].lower if self._waiting else math.inf
+        self._settled = max(self._settled, min(seen, held))
+        if held > 0:
+            self.watermark = max(self.watermark, reach if held >= seen else self._compute(Pairs.distance_at, held))
+
+    def _next_run(self, seen: float) -> list[_Waiting]:
+        """The nearest pairs whose bounds overlap, if all are below `seen`. Those of one ortholine are in one run."""
+        run, top = list[_Waiting](), 0.0
+        while self._waiting and top < seen and (not run or self._waiting[0].lower <= top):
+            run.append(heapq.heappop(self._waiting))
+            top = max(top, run[-1].upper)
+        if top < seen:
+            return run
+        for waiting in run:
+            heapq.heappush(self._waiting, waiting)
+        return []
+
+    def _sift(self, run: list[_Waiting]) -> Generator[tuple[Ortholine, ...], None, list[Pair]]:
+        """Returns the first pair that arrived for each new ortholine, which no delay of a watermark can change."""
+        top, pairs = max(waiting.upper for waiting in run), []
+        for waiting in sorted(run, key=lambda waiting: waiting.arrival):
+            # A line's separation from itself is 1, and a horoball's is 0.
+            if waiting.lower <= 1 and self._compute(Pairs.coincide, waiting.pair):
+                self._link = self._link or waiting.pair
+            else:
+                pairs.append(waiting.pair)
+        known = [pair for _, pair in itertools.takewhile(lambda found: found[0] >= run[0].lower, reversed(self._found))]
+        old = len(known)
+        for pair in pairs:
+            if not (known and self._compute(Pairs.is_among, pair, known, self._link)):
+                known.append(pair)
+            self._comparisons += len(known) + 10
+            if self.needs_a_pause():
+                yield ()
+        top = max(top, self._found[-1][0]) if self._found else top
+        self._found += [(top, pair) for pair in known[old:]]
+        return known[old:]
