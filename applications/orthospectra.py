@@ -11,12 +11,19 @@ from typing import TypeAlias, Unpack
 from ..arithmetic import Backend
 from ..arithmetic.errors import BadInput, LimitReached, Undecided
 from ..geometry.ortholines.deck_group import DeckGroup
-from ..geometry.ortholines.ends import area_at, checked_word, geodesic_of_word, measured_cusp, measured_geodesic
+from ..geometry.ortholines.ends import (
+    area_at,
+    geodesic_of_word,
+    is_word,
+    measured_cusp,
+    measured_geodesic,
+    spells_its_loop,
+)
 from ..geometry.ortholines.results import Cusp, Orthospectrum
 from ..geometry.spectrum.geodesic import Geodesic
 from ..geometry.structure.lengths import core_element
 from ..geometry.tiling.cost import SYSTOLE_REACH
-from ..geometry.topology.words import spell
+from ..geometry.topology.words import spell, word_text
 from ..operators.help import explains_options
 from ..operators.options import Keywords, Length, Options, exact_length, whole_number
 from ..pipelines import Run
@@ -26,7 +33,6 @@ End: TypeAlias = Geodesic | str | None
 
 USUAL_COUNT = 10
 NUMBERED = re.compile(r"(cusp|core|geodesic):([0-9]{1,9})")
-OTHER_TRIANGULATION = "ask for both in one manifold from lenspec.load"
 
 
 def run_for(manifold: object, options: Options, start: End = None, end: End = None) -> Run:
@@ -43,7 +49,10 @@ def run_for(manifold: object, options: Options, start: End = None, end: End = No
 
 
 def _of_word(survey: Survey, word: str) -> Geodesic:
-    checked_word(survey.manifold.triangulation, word)
+    triangulation = survey.manifold.triangulation
+    if not is_word(triangulation, word):
+        first, last = (word_text(triangulation, (k,)) for k in (1, triangulation.num_generators))
+        raise BadInput(f"{word[:60]!r} is no word in the generators {first} to {last} and their capitals")
     check, digits = survey.run.limits.check, survey.run.options.digits
     return survey.attempt(lambda geometry: geodesic_of_word(DeckGroup(geometry, check), word, digits))
 
@@ -66,13 +75,17 @@ def _of_cusp(survey: Survey, kind: str, cusp: int) -> Geodesic | Cusp:
 
 def _of_geodesic(survey: Survey, given: Geodesic) -> Geodesic:
     """It is measured again, since it does not say to which triangulation it belongs."""
-    manifold, element = survey.manifold, given.element
-    if element.base < len(manifold.triangulation) and spell(manifold.triangulation, element) == given.word:
-        is_core = given.core_curve in manifold.filled_cusps and element == core_element(manifold, given.core_curve)
-        found = _of_cusp(survey, "core", given.core_curve) if is_core else _of_word(survey, given.word)
-        if isinstance(found, Geodesic) and found.length.overlaps(given.length):
-            return found
-    raise BadInput(f"the geodesic {given.word[:60]} belongs to another triangulation: {OTHER_TRIANGULATION}")
+    manifold, cusp, found = survey.manifold, given.core_curve, None
+    if cusp is not None and cusp in manifold.filled_cusps and given.element == core_element(manifold, cusp):
+        found = _of_cusp(survey, "core", cusp)
+    elif survey.attempt(lambda geometry: spells_its_loop(DeckGroup(geometry, survey.run.limits.check), given)):
+        found = _of_word(survey, given.word)
+    if isinstance(found, Geodesic) and found.length.overlaps(given.length):
+        return found
+    raise BadInput(
+        f"the geodesic {given.word[:60]} belongs to another triangulation: "
+        "give both functions the same manifold from lenspec.load"
+    )
 
 
 def _named(survey: Survey, name: End) -> Geodesic | Cusp:

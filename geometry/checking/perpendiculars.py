@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...arithmetic.arrays import Array
 from ...arithmetic.backend import Number
 from ..ortholines.stabilisers import stabiliser_of
 from ..space.spinors import Matrix, inverse, product
@@ -65,7 +66,8 @@ class Perpendiculars:
         """Those of the words that move the base point least, with repeats."""
         steps = {k: np.reshape(doubles(self.bk, m), (2, 2)) for k, m in self.holonomy.generators.items()}
         heap: list[tuple[float, Word]] = [(0.0, ())]
-        matrices, seen = {(): np.eye(2, dtype=complex)}, set[tuple[float, ...]]()
+        matrices: dict[Word, Array] = {(): np.eye(2, dtype=complex)}
+        seen: set[tuple[float, ...]] = set()
         while len(seen) < ELEMENTS:
             m = matrices.pop(word := heapq.heappop(heap)[1])
             # An element that rounding lets in twice only wastes a place.

@@ -78,7 +78,7 @@ class Isometries(Displayed):
 
     @property
     def keeps_meridians(self) -> bool | None:
-        """Whether some isometry does. None if the manifolds are closed, or if one that is not listed might."""
+        """Whether some isometry does. None for isometric closed manifolds, or if one that is not listed might."""
         if any(isometry.keeps_meridians for isometry in self.isometries):
             return True if self.isometries[0].cusp_maps else None
         return False if self.complete else None

@@ -17,16 +17,16 @@ from ..structure.manifold import Geometry, HyperbolicManifold
 from ..tiling.axes import View, locate, route
 from ..tiling.centres import Horoball, Line
 from ..topology.triangulation import AnyTriangulation
-from ..topology.words import Element, spell, word_text
+from ..topology.words import Element, end, spell, word_text
 from .deck_group import DeckGroup
 from .results import Cusp
 from .stabilisers import Screws, nearest_integer
 
 
-def centre_of(manifold: HyperbolicManifold, end: Geodesic | Cusp) -> Horoball | Line:
-    if isinstance(end, Cusp):
-        return Horoball(manifold, end.index)
-    return Line(manifold, end.element, end.core_curve if end.core_curve in manifold.filled_cusps else None)
+def centre_of(manifold: HyperbolicManifold, named: Geodesic | Cusp) -> Horoball | Line:
+    if isinstance(named, Cusp):
+        return Horoball(manifold, named.index)
+    return Line(manifold, named.element, named.core_curve if named.core_curve in manifold.filled_cusps else None)
 
 
 def measured_cusp(geometry: Geometry, cusp: int, digits: int) -> Cusp:
@@ -49,18 +49,26 @@ def area_at(geometry: Geometry, area: Interval, distance: Interval) -> Interval:
     return area * Interval(lower.lower, upper.upper, distance.certified and bk.rigorous, area.digits)
 
 
-def checked_word(triangulation: AnyTriangulation, word: str) -> str:
-    """Letters, and powers such as (ab)^3."""
+def is_word(triangulation: AnyTriangulation, text: str) -> bool:
+    """Of letters, and of powers such as (ab)^3."""
     count = triangulation.num_generators
     known = {word_text(triangulation, (sign * k,)) for k in range(1, count + 1) for sign in (1, -1)}
     letter = "[a-zA-Z]" if "a" in known else "[xX][0-9]+"
-    if (
-        not re.fullmatch(rf"(?:{letter}|\((?:{letter})+\)\^[1-9][0-9]*)*", word)
-        or set(re.findall(letter, word)) - known
-    ):
-        first, last = (word_text(triangulation, (k,)) for k in (1, count))
-        raise BadInput(f"{word[:60]!r} is no word in the generators {first} to {last} and their capitals")
-    return word
+    factor = rf"{letter}|\((?:{letter})+\)\^[1-9][0-9]{{0,99}}"
+    return bool(re.fullmatch(f"(?:{factor})*", text)) and known.issuperset(re.findall(letter, text))
+
+
+def spells_its_loop(group: DeckGroup, geodesic: Geodesic) -> bool:
+    """In this triangulation, as it does in its own."""
+    triangulation, element = group.triangulation, geodesic.element
+    if element.base >= len(triangulation) or not is_word(triangulation, geodesic.word):
+        return False
+    t = element.base
+    for path, exponent in element.factors:
+        before, t = t, end(triangulation, t, path)
+        if exponent != 1 and t != before:
+            return False
+    return t == element.base and group.are_equal(group.of_element(element), group.of_text(geodesic.word))
 
 
 def geodesic_of_word(group: DeckGroup, word: str, digits: int) -> Geodesic:
@@ -81,10 +89,18 @@ def geodesic_of_word(group: DeckGroup, word: str, digits: int) -> Geodesic:
         return measured_geodesic(geometry, core_element(geometry.manifold, cusp, exponent), cusp, digits)
     if shorter := list(_shorter_screws(group, powers, seeds)):
         shift, root = min(shorter, key=lambda found: found[0])
-        text = word_text(geometry.triangulation, group.word_along(group.loop_of(root)))
+        text = _as_in(word, group, root)
         raise BadInput(f"the word {word[:60]!r} goes {round(1 / shift)} times about the geodesic {text}")
     found = measured_geodesic(geometry, Element.of(0, group.loop_of(m)), None, digits)
     return Geodesic(found.length, found.torsion, word, None, found.element)
+
+
+def _as_in(word: str, group: DeckGroup, root: Matrix) -> str:
+    """A word for the root: the part that repeats, if that is the root."""
+    repeated = re.fullmatch(r"\(?(\w+?)\1*(?:\)\^\d+)?", word)
+    if repeated and group.are_equal(group.of_text(repeated[1]), root):
+        return repeated[1]
+    return word_text(group.triangulation, group.word_along(group.loop_of(root)))
 
 
 def _shorter_screws(group: DeckGroup, powers: Screws, seeds: list[View]) -> Iterator[tuple[float, Matrix]]:

@@ -41,8 +41,9 @@ class _Waiting(NamedTuple):
 def checked_centre(centre: object) -> Horoball | Line:
     if not isinstance(centre, Horoball | Line):
         raise BadInput(f"an ortholine ends on a Horoball or a Line, not on a {type(centre).__name__}")
-    is_core = isinstance(centre, Line) and centre.core_curve is not None
-    if is_core and centre.element not in (core_element(centre.manifold, centre.core_curve, k) for k in (1, -1)):
+    if isinstance(centre, Horoball) or centre.core_curve is None:
+        return centre
+    if centre.element not in (core_element(centre.manifold, centre.core_curve, k) for k in (1, -1)):
         raise BadInput("the Line of a core curve takes the element that the length spectrum gives it")
     return centre
 
@@ -160,7 +161,7 @@ class OrtholineSearch:
         known = [pair for _, pair in itertools.takewhile(lambda found: found[0] >= run[0].lower, reversed(self._found))]
         old = len(known)
         for pair in pairs:
-            if not (known and self._compute(Pairs.is_among, pair, known, self._link)):
+            if not self._compute(Pairs.is_among, pair, known, self._link):
                 known.append(pair)
             self._comparisons += len(known) + 10
             if self.needs_a_pause():
