@@ -58,7 +58,7 @@ def ortholines(
 
     >>> cusp = operators.Horoball(lenspec.load("m004"), 0)
     >>> import reactivex
-    >>> events = reactivex.of(cusp).pipe(operators.tile(max_len=0.1), operators.ortholines(cusp, digits=6))
+    >>> events = reactivex.of(cusp).pipe(operators.tile(max_len=1), operators.ortholines(cusp, digits=6))
     >>> [line.distance for event in events for line in event.ortholines][:3]
     [0.000000, 0.000000, 1.098612]
     """
