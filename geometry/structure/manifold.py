@@ -11,6 +11,7 @@ from typing import TypeVar
 from ...arithmetic.backend import Backend, Number
 from ...arithmetic.errors import InsufficientPrecision
 from ...streams.events import Tally
+from ..doubles.engine import GENERIC, Engine
 from ..space.spinors import Matrix, balanced_product, inverse, product
 from ..topology.finite_proof import prove_words
 from ..topology.torus import cusp_tori
@@ -58,17 +59,17 @@ class HyperbolicManifold:
         fillings = self.triangulation.fillings if self.structure == "ideal" else ()
         return tuple(i for i, filling in enumerate(fillings) if filling is not None)
 
-    def certified(self, bk: Backend) -> IdealStructure | FiniteStructure:
+    def certified(self, bk: Backend, engine: Engine) -> IdealStructure | FiniteStructure:
         if isinstance(self.triangulation, FiniteTriangulation):
             return FiniteStructure(bk, self.triangulation, self.tori, self.choices)
-        return IdealStructure(bk, self.triangulation, self.tori, self.equations, self.choices)
+        return IdealStructure(bk, self.triangulation, self.tori, self.equations, self.choices, engine)
 
-    def _geometry(self, backend: Backend) -> Geometry:
+    def _geometry(self, backend: Backend, engine: Engine) -> Geometry:
         if (known := self._geometries.get(backend)) is None:
             try:
                 # One at a time, so that the first one's choices bind the others.
                 with self._building:
-                    known = Geometry(self, backend)
+                    known = Geometry(self, backend, engine)
             except InsufficientPrecision as error:
                 known = str(error)
             self._geometries[backend] = known
@@ -76,12 +77,17 @@ class HyperbolicManifold:
             raise InsufficientPrecision(known)
         return known
 
-    def attempt(self, backend: Backend, work: Callable[[Geometry], T], tally: Tally | None = None) -> T:
-        """Does the work, and does it again with more bits for as long as there are too few."""
+    def attempt(
+        self, backend: Backend, work: Callable[[Geometry], T], tally: Tally | None = None, engine: Engine = GENERIC
+    ) -> T:
+        """Does the work, and does it again with more bits for as long as there are too few.
+
+        If the free choices have yet to be made, the `engine` may let a kernel make them.
+        """
         while True:
             try:
                 with backend.working():
-                    result = work(self._geometry(backend))
+                    result = work(self._geometry(backend, engine))
             except (InsufficientPrecision, ZeroDivisionError, OverflowError) as error:
                 if (finer := backend.refined()) is None:
                     cause = f"{backend.bits} bits are too few for the {backend.name} backend: {error}"
@@ -108,9 +114,9 @@ def _remedy(backend: Backend) -> str:
 class Geometry:
     """The manifold in the numbers of one backend, to be used inside `HyperbolicManifold.attempt`."""
 
-    def __init__(self, manifold: HyperbolicManifold, bk: Backend) -> None:
+    def __init__(self, manifold: HyperbolicManifold, bk: Backend, engine: Engine) -> None:
         self.manifold, self.triangulation, self.bk = manifold, manifold.triangulation, bk
-        self.structure = manifold.certified(bk)
+        self.structure = manifold.certified(bk, engine)
         self.shapes, self.sizes = self.structure.shapes, self.structure.sizes
         self._gluings: dict[tuple[int, int], Matrix] = {}
         self._strides: dict[tuple[int, Path], tuple[Matrix, int]] = {}

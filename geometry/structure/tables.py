@@ -203,7 +203,7 @@ def _tabulated(geometry: Geometry, radius: float) -> _Tabulated:
 
 
 def _suits_doubles(geometry: Geometry) -> bool:
-    return geometry.bk.rigorous and geometry.manifold.structure == "ideal" and not geometry.manifold.filled_cusps
+    return isinstance(geometry.structure, IdealStructure) and geometry.structure.suits_doubles
 
 
 def _from_backend(geometry: Geometry, records: Array) -> tuple[Array, Array]:

@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeVar
 
 from ...arithmetic.backend import Backend, Number
 from ...arithmetic.errors import InsufficientPrecision
+from ..doubles.marks import inner
 from ..space.spinors import Beacons, Four, Matrix, apply, bracket, columns, dot, level, square
 
 T = TypeVar("T")
@@ -27,6 +28,7 @@ def insist_on_sharp(bk: Backend, cosh: Number) -> None:
         raise InsufficientPrecision("a radius is blurred")
 
 
+@inner
 def coarse(x: float) -> float:
     """A free choice, rounded to 24 bits, so that it hardly ever depends on the arithmetic that led to it."""
     spread = x * (2**29 + 1)

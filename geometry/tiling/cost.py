@@ -73,7 +73,7 @@ def _tile_counts(geometry: Geometry, length: float, engine: Engine) -> list[floa
 
 def tile_counts(manifold: HyperbolicManifold, backend: Backend, length: float, engine: Engine) -> list[float]:
     """About so many tiles each base point needs, for the geodesics up to this length."""
-    return manifold.attempt(backend, lambda geometry: _tile_counts(geometry, length, engine))
+    return manifold.attempt(backend, lambda geometry: _tile_counts(geometry, length, engine), None, engine)
 
 
 def tiling_seconds(counts: Sequence[float], engine: Engine) -> float:

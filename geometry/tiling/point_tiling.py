@@ -91,7 +91,7 @@ class PointTiling:
         self.point, self.backend, self.engine, self.tally = point, backend, engine, tally
         self.tiler: Tiler | None = None
         self.delivered: set[Cell] = set()
-        point.manifold.attempt(backend, self._prepare, tally)
+        point.manifold.attempt(backend, self._prepare, tally, engine)
 
     def _prepare(self, geometry: Geometry) -> None:
         radii = radii_of(geometry, self.engine)[self.point.base]

@@ -1,4 +1,4 @@
-"""Choosing the base point of an ideal tetrahedron, in doubles. No proof rests on this.
+"""Choosing the base point of an ideal tetrahedron, in doubles. No proof rests on this, and a kernel compiles it too.
 
 A point is given by a weight for each vertex: it is that combination of their rays in the hyperboloid model.
 """
@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
 from ...doubles.balls import norm
+from ...doubles.marks import inner
 from ..tetrahedron import EDGES, Origin, coarse
 
 CLEAR_GAIN = 0.95
@@ -27,6 +28,7 @@ class _Spine(NamedTuple):
     spans: tuple[float, float, float, float]
 
 
+@inner
 def _centroid(spine: _Spine, pulls: Sequence[float]) -> Weights:
     weights = [0.0] * 4
     for i, (v, w, at_v, at_w) in enumerate(spine.points):
@@ -35,6 +37,7 @@ def _centroid(spine: _Spine, pulls: Sequence[float]) -> Weights:
     return weights
 
 
+@inner
 def _seen_from(spine: _Spine, weights: Weights) -> tuple[list[float], float]:
     """The cosh of each point's distance, and the sinh of the nearest face's in units of 2 Im z."""
     (a, b, c, d), (_, p, q, r) = weights, spine.spans
@@ -43,6 +46,7 @@ def _seen_from(spine: _Spine, weights: Weights) -> tuple[list[float], float]:
     return [(levels[v] * at_v + levels[w] * at_w) / size for v, w, at_v, at_w in spine.points], min(weights) / size
 
 
+@inner
 def _near_centre(spine: _Spine) -> tuple[Weights, float, float]:
     """Of the least ball around the points: its weights, the cosh of the radius there, and its room.
 
@@ -63,6 +67,7 @@ def _near_centre(spine: _Spine) -> tuple[Weights, float, float]:
     return best, least, room
 
 
+@inner
 def _evened(weights: Weights, count: int, share: float) -> Weights:
     """With so many of the least weights drawn towards their mean, by this share of the way."""
     ranks = [sum([(weights[w], w) < (weights[v], v) for w in range(4)]) for v in range(4)]
@@ -70,6 +75,7 @@ def _evened(weights: Weights, count: int, share: float) -> Weights:
     return [weights[v] + share * (mean - weights[v]) * (ranks[v] < count) for v in range(4)]
 
 
+@inner
 def _roomier(spine: _Spine, weights: Weights, room: float, cosh: float) -> Weights:
     """Weights that are further from the faces, and keep the spine within this cosh."""
     best = weights
@@ -82,6 +88,7 @@ def _roomier(spine: _Spine, weights: Weights, room: float, cosh: float) -> Weigh
     return best
 
 
+@inner
 def central_point(z: complex, cuts: Sequence[Sequence[float]]) -> Origin:
     """For the shape z. The edge from v to v^i enters v's neighbourhood at a level in proportion to cuts[v][i - 1]."""
     a, b = abs(z - 1), abs(z)

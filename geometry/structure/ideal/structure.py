@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from ....arithmetic.backend import Backend
+from ...doubles.engine import Engine
 from ...space.spinors import Beacons, Matrix, carrying
 from ...topology.torus import Torus, Triangle
 from ...topology.triangulation import Triangulation
@@ -13,11 +14,17 @@ from ..equations import Equation
 from ..shapes import certified_shapes
 from ..tetrahedron import FACES, Choices
 from .neighbourhoods import Corner, Limits, Shape, areas, corners, insist_on_embedded, limits, unbiased_sizes
+from .neighbourhoods_kernel import Horotriangles, bound_sizes, chosen_in_doubles, horotriangles_of
 from .origins import central_point
 from .tetrahedron import IdealTetrahedron, vertices_of
 
+SECONDS_TO_CHOOSE = 8e-5
+"""For each tetrahedron, in the generic code."""
+
 
 class IdealStructure:
+    """The engine may let a kernel make the free choices. That proves nothing, so either engine can go on."""
+
     def __init__(
         self,
         bk: Backend,
@@ -25,22 +32,26 @@ class IdealStructure:
         tori: Sequence[Torus],
         equations: Sequence[Equation],
         chosen: Choices | None,
+        engine: Engine,
     ) -> None:
         self.bk, self.triangulation, self.tori = bk, triangulation, tori
         self.shapes = [Shape(z) for z in certified_shapes(bk, equations, triangulation.approximate_shapes)]
+        self.suits_doubles = bk.rigorous and not any(triangulation.fillings)
         self._vertices: dict[int, Beacons] = {}
+        if not chosen and self.suits_doubles and engine.runs(bound_sizes, SECONDS_TO_CHOOSE * len(self.shapes)):
+            chosen = chosen_in_doubles(self.horotriangles, len(tori))
         self.sizes, self.origins = chosen or self._chosen()
 
     def _chosen(self) -> Choices:
         bk, origins = self.bk, []
-        sizes = unbiased_sizes(areas(bk, self.triangulation, self.shapes, self.corners), self._limits)
+        sizes = unbiased_sizes(areas(bk, self.triangulation, self.shapes, self._corners), self._limits)
         for t, cusps in enumerate(self.triangulation.cusps):
-            cuts = [self.corners[t, v].rough_edges(bk, sizes[cusp]) for v, cusp in enumerate(cusps)]
+            cuts = [self._corners[t, v].rough_edges(bk, sizes[cusp]) for v, cusp in enumerate(cusps)]
             origins.append(central_point(bk.approx(self.shapes[t].z), cuts))
         return Choices(sizes, tuple(origins))
 
     @cached_property
-    def corners(self) -> dict[Triangle, Corner]:
+    def _corners(self) -> dict[Triangle, Corner]:
         found: dict[Triangle, Corner] = {}
         for torus, filling in zip(self.tori, self.triangulation.fillings, strict=True):
             found |= corners(self.bk, torus, filling is not None, self.shapes)
@@ -48,7 +59,12 @@ class IdealStructure:
 
     @cached_property
     def _limits(self) -> Limits:
-        return limits(self.bk, self.triangulation, self.shapes, self.corners)
+        return limits(self.bk, self.triangulation, self.shapes, self._corners)
+
+    @cached_property
+    def horotriangles(self) -> Horotriangles:
+        """For the kernels, if the structure `suits_doubles`."""
+        return horotriangles_of(self.bk, self.triangulation, self.tori, self.shapes)
 
     def vertices(self, t: int) -> Beacons:
         if t not in self._vertices:
@@ -63,7 +79,7 @@ class IdealStructure:
         return [*map(self._tetrahedron, range(len(self.shapes)))]
 
     def _tetrahedron(self, t: int) -> IdealTetrahedron:
-        own, sizes = [self.corners[t, v] for v in range(4)], [self.sizes[i] for i in self.triangulation.cusps[t]]
+        own, sizes = [self._corners[t, v] for v in range(4)], [self.sizes[i] for i in self.triangulation.cusps[t]]
         return IdealTetrahedron(self.bk, self.shapes[t], own, sizes, self.origins[t], self.vertices(t))
 
     def gluing(self, t: int, f: int) -> Matrix:

@@ -1,19 +1,19 @@
 """The compiled twin of `IdealTetrahedron` and of `IdealStructure.gluing`, for a manifold without filled cusps.
 
-The same formulas run on balls of doubles, which start from discs around the certified shapes and horotriangles.
+The same formulas run on balls of doubles, which start from discs around the certified shapes.
 """
 
 from __future__ import annotations
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ....arithmetic.arrays import Array
 from ...doubles.balls import Ball, Doubles, lower, upper
 from ...doubles.compiling import inner, kernel
-from ...doubles.discs import ball, discs, four_balls, put
+from ...doubles.discs import ball, four_balls, put
 from ...space.spinors import carrying, inverse, level
 from ..tetrahedron import FACES
 from .neighbourhoods import limit_factors
@@ -25,18 +25,6 @@ GLUINGS, BEACONS, PLANES, DISCS = 0, 16, 24, 45
 
 GREATEST_BLUR, GREATEST_GLUING_BLUR, LEAST_INRADIUS = 1e-10, 1e-11, 0.01
 """No proof rests on these. Beyond them the backend's sharper numbers let the kernels decide more."""
-
-
-class Given(NamedTuple):
-    """An `IdealStructure` in arrays, with a row for each tetrahedron."""
-
-    neighbours: Array
-    permutations: Array
-    discs: Array
-    """Around its shape, and around the scales of its four horotriangles of size 1."""
-    sizes: Array
-    """Of the neighbourhoods at its vertices."""
-    origins: Array
 
 
 @inner
@@ -96,38 +84,27 @@ def _glue(bk: Any, here: Array, there: Array, f: int, permutation: Array) -> flo
 
 
 @kernel
-def lay_out(given: Given, numbers: Array, radii: Array) -> bool:
+def lay_out(given: tuple[Array, ...], sizes: Array, origins: Array, numbers: Array, radii: Array) -> bool:
     """True proves the horoballs embedded and all numbers sharp, and so that no nan got lost in a minimum or maximum."""
     bk: Any = Doubles(0.0)
-    for t in range(len(numbers)):
-        z, (a, b, c, d), sizes = ball(given.discs[t], 0), four_balls(given.discs[t], 1), given.sizes[t]
-        horotriangles = a * sizes[0], b * sizes[1], c * sizes[2], d * sizes[3]
-        blur = _lay_out_tetrahedron(bk, z, given.origins[t], horotriangles, numbers[t], radii[t])
+    neighbours, permutations, cusps, shapes, scales = given
+    for t in range(len(shapes)):
+        z, (a, b, c, d), at = ball(shapes, t), four_balls(scales[t], 0), cusps[t]
+        horotriangles = a * sizes[at[0]], b * sizes[at[1]], c * sizes[at[2]], d * sizes[at[3]]
+        blur = _lay_out_tetrahedron(bk, z, origins[t], horotriangles, numbers[t], radii[t])
         if not (_are_embedded(bk, z, horotriangles) and blur < GREATEST_BLUR and radii[t, 0] > LEAST_INRADIUS):
             return False
-    for t in range(len(numbers)):
+    for t in range(len(shapes)):
         for f in range(4):
-            s, permutation = given.neighbours[t, f], given.permutations[t, f]
+            s, permutation = neighbours[t, f], permutations[t, f]
             first = 4 * t + f < 4 * s + permutation[f]
             if first and not (_glue(bk, numbers[t], numbers[s], f, permutation) < GREATEST_GLUING_BLUR):
                 return False
     return True
 
 
-def in_arrays(structure: IdealStructure) -> Given:
-    triangulation, corners, numbers = structure.triangulation, structure.corners, []
-    for t, shape in enumerate(structure.shapes):
-        numbers += [shape.z, *(corners[t, v].enclosing for v in range(4))]
-    return Given(
-        np.array(triangulation.neighbours, np.int64),
-        np.array(triangulation.gluings, np.int64),
-        discs(structure.bk, numbers).reshape(-1, 5, 2),
-        np.take(structure.sizes, triangulation.cusps),
-        np.array(structure.origins, np.complex128),
-    )
-
-
 def laid_out(structure: IdealStructure) -> tuple[Array, Array] | None:
     """The discs and the `Radii` of each tetrahedron, unless doubles are too coarse for them."""
-    numbers, radii = np.empty((len(structure.shapes), DISCS, 2), np.complex128), np.empty((len(structure.shapes), 3))
-    return (numbers, radii) if lay_out(in_arrays(structure), numbers, radii) else None
+    n, sizes, origins = len(structure.shapes), np.array(structure.sizes), np.array(structure.origins, np.complex128)
+    numbers, radii = np.empty((n, DISCS, 2), np.complex128), np.empty((n, 3))
+    return (numbers, radii) if lay_out(structure.horotriangles[:], sizes, origins, numbers, radii) else None

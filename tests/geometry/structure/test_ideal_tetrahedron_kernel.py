@@ -9,7 +9,8 @@ import pytest
 from flint import acb
 from lenspec.arithmetic import Arb
 from lenspec.geometry.structure import tables
-from lenspec.geometry.structure.ideal.tetrahedron_kernel import BEACONS, in_arrays, laid_out, lay_out
+from lenspec.geometry.structure.ideal.neighbourhoods_kernel import chosen_in_doubles
+from lenspec.geometry.structure.ideal.tetrahedron_kernel import BEACONS, laid_out, lay_out
 from lenspec.geometry.structure.tetrahedron import Choices
 from lenspec.operators.options import Options
 from lenspec.pipelines import Run
@@ -44,17 +45,29 @@ def test_each_disc_and_radius_holds_the_exact_number(name, bits):
     manifold.attempt(FINE, compare)
 
 
-@pytest.mark.parametrize("part", ["discs", "sizes", "origins"])
+@pytest.mark.parametrize("part", ["shapes", "scales", "sizes", "origins"])
 @pytest.mark.parametrize("bad", [math.nan, math.inf])
 def test_a_number_that_is_not_finite_is_never_sharp(part, bad):
-    given = lenspec.load("m129").attempt(Arb(), lambda geometry: in_arrays(geometry.structure))
+    structure = lenspec.load("m129").attempt(Arb(), lambda geometry: geometry.structure)
+    given = lenspec.load("m129").attempt(Arb(), lambda geometry: geometry.structure.horotriangles)
+    arrays = given._asdict() | {"sizes": np.array(structure.sizes), "origins": np.array(structure.origins, complex)}
     results = np.empty((4, 45, 2), np.complex128), np.empty((4, 3))
-    entries = getattr(given, part).reshape(-1)
+    entries = arrays[part].reshape(-1)
     for i, good in enumerate(entries.tolist()):
-        assert lay_out(given, *results)
+        assert lay_out(given[:], arrays["sizes"], arrays["origins"], *results)
         entries[i] = bad
-        assert not lay_out(given, *results)
+        assert not lay_out(given[:], arrays["sizes"], arrays["origins"], *results)
         entries[i] = good
+
+
+@pytest.mark.parametrize("name", [*NAMES, "o9_00639", "L8a20"])
+def test_the_kernel_makes_the_choices_of_the_generic_code(name):
+    def both(geometry):
+        structure = geometry.structure
+        return chosen_in_doubles(structure.horotriangles, len(structure.tori)), geometry.manifold.choices
+
+    compiled, generic = lenspec.load(name).attempt(Arb(), both)
+    assert compiled == generic
 
 
 @pytest.mark.parametrize("engine", ["compiled", "generic"])
