@@ -73,10 +73,10 @@ def test_the_other_kernels_may_leave_anything_undecided(monkeypatch):
         return verdicts
 
     def hesitant_measure(*arguments):
-        low, high = measure(*arguments)
-        low[::3] = high[::3] = float("nan")
+        bounds = measure(*arguments)
+        bounds[:, ::3] = float("nan")
         spoiled.add("measure")
-        return low, high
+        return bounds
 
     monkeypatch.setattr(repeats, "sift", hesitant_sift)
     monkeypatch.setattr(candidates, "measure", hesitant_measure)

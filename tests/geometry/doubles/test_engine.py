@@ -13,7 +13,7 @@ import numba
 import numpy as np
 import pytest
 from lenspec import operators
-from lenspec.applications.formats import to_json
+from lenspec.applications import to_json
 from lenspec.arithmetic import Arb
 from lenspec.geometry.doubles import engine as engines
 from lenspec.geometry.doubles.compiling import Kernel, kernel
@@ -156,7 +156,7 @@ def test_any_mix_of_kernels_and_generic_code_gives_the_same_answer(compute):
 
 PROGRAM = """
 import json, lenspec, sys
-from lenspec.applications.formats import to_json
+from lenspec.applications import to_json
 
 results = lenspec.systole("m003(-3,1)"), lenspec.length_spectrum("m004", 2.2), lenspec.margulis("m015")
 print(json.dumps({"answers": [*map(to_json, results)], "kernels": "numba" in sys.modules}))
