@@ -10,6 +10,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 if TYPE_CHECKING:
+    from ..geometry.isometries.results import Isometry
     from ..geometry.margulis.results import Bounds, Collision, ThinPart
     from ..geometry.spectrum.geodesic import Geodesic
     from ..geometry.spectrum.results import Provenance
@@ -18,6 +19,8 @@ Json: TypeAlias = dict[str, Any]
 
 STATUS = ("verified", "lengths_certified", "completeness_proven", "rewritten")
 """The keys that every record of CSV and JSON Lines repeats."""
+NO_NUMBER = dict.fromkeys(("value", "lower", "upper"))
+"""Keeps the three columns of a number in CSV."""
 
 
 def provenance_json(provenance: Provenance) -> Json:
@@ -45,6 +48,14 @@ def geodesic_json(geodesic: Geodesic) -> Json:
         "word": geodesic.word,
         "core_curve": geodesic.core_curve,
         "straddles_cutoff": geodesic.straddles_cutoff,
+    }
+
+
+def isometry_json(isometry: Isometry) -> Json:
+    return {
+        "orientation_preserving": isometry.orientation_preserving,
+        "images": list(isometry.images),
+        "cusp_maps": [{"cusp": m.cusp, "image": m.image, "matrix": [*map(list, m.matrix)]} for m in isometry.cusp_maps],
     }
 
 

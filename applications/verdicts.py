@@ -31,6 +31,23 @@ class Volume(Result):
         return [f"{self.manifold}: volume {self.volume} ({'' if self.verified else 'not '}verified)", *self.notes]
 
 
+@dataclass(frozen=True, repr=False)
+class TubeRadius(Result):
+    """The greatest tube radius among the geodesics that may be shortest."""
+
+    tube_radius: Interval
+    systole: Interval
+    possible_tie: bool
+    """Whether there is more than one such geodesic."""
+
+    @property
+    def statement(self) -> str:
+        return str(self.tube_radius)
+
+    def _summary(self) -> str:
+        return f"tube radius {self.tube_radius}"
+
+
 def _in_full(x: Interval) -> str:
     """With all its digits, which `str` may cut short, since they are what sets it apart from another number."""
     decimals = x.decimals()

@@ -129,13 +129,8 @@ class Job:
         return {"manifold": entry.name, **answer, **known}
 
     def _result(self, source: str) -> Row:
-        """An undecided row has failed, and can be retried."""
-        from ...pipelines import Run  # Only the workers need the mathematics.
-
         computation = self.computation
-        result = computation.compute(Run(source, self.options, computation.reach()))
-        shortfall = computation.shortfall(result)
-        return computation.row(result) | ({"error": shortfall} if shortfall else {})
+        return computation.row_of(computation.run_on(source, self.options))
 
 
 def _as_read_back(setting: object) -> object:

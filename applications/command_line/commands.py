@@ -14,6 +14,7 @@ from typer import BadParameter
 from ...arithmetic.errors import BadInput, Undecided
 from ...geometry.tiling import cost
 from ...operators.options import STAGES, Options, exact_length
+from ...pipelines import Run
 from ...streams import iterate
 from ..computations.description import Computation
 from ..printing.interrupts import uninterrupted
@@ -43,7 +44,7 @@ def answer(computation: Computation[Any], options: Options, flags: Mapping[str, 
         pairs = zip_longest(manifolds, files)
         requests = [Request(name, options, flags["stats"], flags.get("replay"), file) for name, file in pairs]
         check_outputs(requests, plot)
-        runs = [stack.enter_context(request.running(computation.reach(), bar)) for request in requests]
+        runs = [stack.enter_context(request.running(computation.run_on, bar)) for request in requests]
         result = computation.deliver(Output(flags["format"], partial(write, bar=bar), cause, plot), *runs)
     if shortfall := computation.shortfall(result):
         raise Undecided(shortfall)
@@ -56,7 +57,8 @@ def trace(request: Request, stages: list[str], max_len: str | None) -> None:
     check_outputs([request])
     growth = stage == "margulis_growth"
     recorder, bar = Recorder(), Bar(stage, None if cutoff is None or stage == "tile" else float(cutoff))
-    with request.running(cost.MARGULIS_REACH if growth else cost.reach(cutoff, None), bar) as run:
+    reach = cost.MARGULIS_REACH if growth else cost.reach(cutoff, None)
+    with request.running(partial(Run, reach=reach), bar) as run:
         try:
             with closing(iterate(run.events(stage, cutoff))) as events:
                 for event in events:

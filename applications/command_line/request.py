@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO
+from typing import IO, TypeAlias
 
 from ...arithmetic.errors import BadInput
 from ...geometry.foreign.labels import with_file_text
@@ -23,6 +23,8 @@ from .progress import Bar, print_stats
 
 STDIN = "-"
 
+Start: TypeAlias = Callable[[object, Options], Run]
+
 
 @dataclass(frozen=True)
 class Request:
@@ -35,8 +37,8 @@ class Request:
     save_triangulation: Path | None = None
 
     @contextmanager
-    def running(self, reach: float | None, bar: Bar) -> Iterator[Run]:
-        run = self._start(reach, bar)
+    def running(self, run_on: Start, bar: Bar) -> Iterator[Run]:
+        run = self._start(run_on, bar)
         if self.save_triangulation:
             _save(run, self.save_triangulation)
         try:
@@ -46,7 +48,7 @@ class Request:
             if self.stats:
                 print_stats(run.tallies)
 
-    def _start(self, reach: float | None, bar: Bar) -> Run:
+    def _start(self, run_on: Start, bar: Bar) -> Run:
         if self.replay is not None:
             recording = Recording.of(_stdin(), "stdin") if self.replay == STDIN else Recording.at(self.replay)
             name = recording.manifold.triangulation.name
@@ -55,7 +57,9 @@ class Request:
             return Replay(recording, self.options, bar.watch)
         if self.manifold is None:
             raise BadInput("give a MANIFOLD, such as m004, or --replay FILE")
-        return Run(_read_stdin() if self.manifold == STDIN else self.manifold, self.options, reach, bar.watch)
+        run = run_on(_read_stdin() if self.manifold == STDIN else self.manifold, self.options)
+        run.watch = bar.watch
+        return run
 
     def inputs(self) -> Iterator[os.stat_result]:
         """The files that it may read. Fillings can follow a file's name."""

@@ -22,6 +22,9 @@ NAMES = (
     "systole",
     "margulis",
     "volume",
+    "ortholines",
+    "tube_radius",
+    "symmetry",
     "compare",
     "cosmetic",
 )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
 
@@ -71,6 +71,11 @@ class Computation(Generic[R]):
         """The watermark at which the progress bar is full."""
         return None
 
+    def run_on(self, manifold: object, options: Options) -> Run:
+        from ...pipelines import Run
+
+        return Run(manifold, options, self.reach())
+
     def compute(self, run: Run, /, *others: Run) -> R:
         """If Undecided or KeyboardInterrupt cuts it short, it may leave what it knows in the error's `partial`."""
         raise NotImplementedError
@@ -120,12 +125,15 @@ class Computation(Generic[R]):
         """The rows of CSV, from the JSON with its key `stopped`. A number in one becomes three columns."""
         return [{key: json[key] for key in ("manifold", self.name, *STATUS, "stopped")}]
 
+    header: ClassVar[Sequence[str]] = ()
+    """The columns of CSV, if there may be no record."""
+
     def table(self, result: Any) -> Iterable[Block]:
         """What people read, as text and as LaTeX. By default, what Python shows of a `Displayed` result."""
         return [*result._lines(), result._rows()]
 
     def answer(self, result: R) -> Answer:
-        return Answer(self.to_json(result), list(self.table(result)), self.records)
+        return Answer(self.to_json(result), list(self.table(result)), self.records, self.header)
 
     # A census
 
@@ -139,6 +147,11 @@ class Computation(Generic[R]):
 
     def check_for_census(self, options: Options) -> None:
         """Raises BadInput if every row would fail, or never end."""
+
+    def row_of(self, run: Run) -> Json:
+        """An undecided row has failed, and can be retried."""
+        shortfall = self.shortfall(result := self.compute(run))
+        return self.row(result) | ({"error": shortfall} if shortfall else {})
 
     def row(self, result: R) -> Json:
         """A row is `stopped` if it bounds its number from below only."""

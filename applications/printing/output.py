@@ -35,6 +35,8 @@ class Answer:
     table: Sequence[Block]
     records: Callable[[Json], list[Json]] = lambda json: []
     """Makes the rows of CSV from the JSON."""
+    header: Sequence[str] = ()
+    """Of CSV without a row."""
 
     def ended(self, stopped: str | None) -> Answer:
         """`stopped` says why the run was cut short."""
@@ -44,7 +46,7 @@ class Answer:
 
 def _csv_text(answer: Answer) -> str:
     rows = [flat(record) for record in answer.records(answer.json)]
-    return csv_lines([*(row.keys() for row in rows[:1]), *(row.values() for row in rows)])
+    return csv_lines([rows[0].keys() if rows else answer.header, *(row.values() for row in rows)])
 
 
 TEXT: dict[Format, Callable[[Answer], str]] = {

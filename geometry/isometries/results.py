@@ -128,6 +128,11 @@ class Symmetry(Result):
     def amphichiral(self) -> bool:
         return any(self.reverses)
 
+    @property
+    def statement(self) -> str:
+        """Such as "symmetry group D6 of order 12, chiral"."""
+        return self._summary()
+
     def _summary(self) -> str:
         name = "trivial symmetry group" if self.order == 1 else f"symmetry group {self.group or ''}".rstrip()
         return (

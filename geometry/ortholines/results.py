@@ -81,13 +81,21 @@ class Orthospectrum(Result, Sequence[Ortholine]):
     def __getitem__(self, index: int | slice) -> Ortholine | Sequence[Ortholine]:
         return self.ortholines[index]
 
+    @property
+    def statement(self) -> str:
+        """What the list is: "3 ortholines, complete up to distance 1.2", or only "not proven complete"."""
+        reach, doubt = bound_text(self.complete_up_to, "lower", DIGITS_OF_A_DOUBLE), "not proven " * (not self.verified)
+        return f"{len(self)} ortholine{'s' * (len(self) != 1)}, {doubt}complete up to distance {reach}"
+
     def _summary(self) -> str:
-        reach = bound_text(self.complete_up_to, "lower", DIGITS_OF_A_DOUBLE)
-        return f"{len(self)} ortholine{'s' * (len(self) != 1)}, complete up to distance {reach}"
+        return self.statement
 
     def _lines(self) -> list[str]:
+        return [*super()._lines(), *self._findings()]
+
+    def _findings(self) -> list[str]:
         itself = " to itself" if self.end == self.start else ""
-        lines = [*super()._lines(), f"From {_described(self.start)}{itself}"]
+        lines = [f"From {_described(self.start)}{itself}"]
         if not itself:
             lines.append(f"To {_described(self.end)}{', which is the same geodesic' * self.to_itself}")
         if self.tube_radius is not None:
@@ -98,8 +106,9 @@ class Orthospectrum(Result, Sequence[Ortholine]):
             lines.append(f"Maximal product of the areas {self.maximal_area_product}")
         return lines
 
-    def _rows(self) -> list[Row]:
-        return table(("Distance", "Twist", "Word"), self.ortholines, _row) if self.ortholines else []
+    def _rows(self, whole: bool = False) -> list[Row]:
+        header = "Distance", "Twist", "Word"
+        return [header, *map(_row, self)] if whole and self else table(header, self.ortholines, _row) if self else []
 
 
 def _described(end: Geodesic | Cusp) -> str:
