@@ -33,19 +33,24 @@ End: TypeAlias = Geodesic | str | None
 
 USUAL_COUNT = 10
 NUMBERED = re.compile(r"(cusp|core|geodesic):([0-9]{1,9})")
+RENUMBERED = "Cusps are numbered as in the new triangulation, whose complete cusps keep the order of the input."
 
 
 def run_for(manifold: object, options: Options, start: End = None, end: End = None) -> Run:
-    """A word or the number of a cusp belongs to the triangulation as given, which is then never rewritten."""
-    if any(isinstance(x, str) and not x.startswith("geodesic:") for x in (start, end)):
-        try:
-            return Run(manifold, replace(options, as_given=True))
-        except LimitReached:
-            raise
-        except Undecided as error:
-            reason = "words and cusps belong to the triangulation as given, so it is not rewritten"
-            raise type(error)(f"{error}; {reason}: name a geodesic:N, or use lenspec.load") from None
-    return Run(manifold, options, None if isinstance(start, Geodesic) or isinstance(end, Geodesic) else SYSTOLE_REACH)
+    """A word or a core curve belongs to the triangulation as given, which is then never rewritten.
+
+    For a cusp or a `Geodesic` it is rewritten only if it is not geometric.
+    """
+    labels = [x for x in (start, end) if x is not None and not (isinstance(x, str) and x.startswith("geodesic:"))]
+    if not any(isinstance(x, str) and not x.startswith("cusp:") for x in labels):
+        return Run(manifold, options, None if labels else SYSTOLE_REACH)
+    try:
+        return Run(manifold, replace(options, as_given=True))
+    except LimitReached:
+        raise
+    except Undecided as error:
+        reason = "words and core curves belong to the triangulation as given"
+        raise type(error)(f"{error}, since {reason}: name a geodesic:N, or use the words of lenspec.load") from None
 
 
 def _of_word(survey: Survey, word: str) -> Geodesic:
@@ -118,8 +123,11 @@ def _so_far(
         product = survey.attempt(lambda geometry: area_at(geometry, areas[0] * areas[1], nearest))
     elif areas:
         area = survey.attempt(lambda geometry: area_at(geometry, areas[0], nearest / len(areas)))
+    provenance = survey.provenance()
+    if areas and provenance.rewritten:
+        provenance = replace(provenance, notes=(*provenance.notes, RENUMBERED))
     return Orthospectrum(
-        **vars(survey.provenance()),
+        **vars(provenance),
         start=start,
         end=end,
         to_itself=listing.to_itself,

@@ -123,4 +123,6 @@ class DeckGroup:
         for depth in range(DEPTHS):
             root = bk.complex(translation**0.5 * 2**depth)
             # The foot is off any symmetric position.
-            yield product(frame, (root, bk.complex(translation * (0.3173 + 0.1931j)) / root, bk.complex(0), 1 / root))
+            yield product(
+                frame, (root, bk.complex(min(translation, 1) * (0.3173 + 0.1931j)) / root, bk.complex(0), 1 / root)
+            )

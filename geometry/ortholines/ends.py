@@ -71,9 +71,18 @@ def spells_its_loop(group: DeckGroup, geodesic: Geodesic) -> bool:
     return t == element.base and group.are_equal(group.of_element(element), group.of_text(geodesic.word))
 
 
+def _as_repeated(word: str) -> tuple[str, int]:
+    """A part, and how often the word repeats it. A huge power is then never multiplied out."""
+    if power := re.fullmatch(r"\((\w+)\)\^(\d+)", word):
+        return power[1], int(power[2])
+    period = (word + word).find(word, 1)
+    return (word[:period], len(word) // period) if word else (word, 1)
+
+
 def geodesic_of_word(group: DeckGroup, word: str, digits: int) -> Geodesic:
     """Oriented by the word. A conjugate of a core curve about which the tetrahedra spin gets that curve's own word."""
-    geometry, bk, m = group.geometry, group.bk, group.of_text(word)
+    part, times = _as_repeated(word)
+    geometry, bk, m = group.geometry, group.bk, group.of_text(part)
     if group.is_trivial(m):
         raise BadInput(f"the word {word[:60]!r} is trivial, so it names no geodesic")
     if not bk.certainly_less(0, square((m[0] + m[3]) * (m[0] + m[3]) - 4)):
@@ -81,6 +90,8 @@ def geodesic_of_word(group: DeckGroup, word: str, digits: int) -> Geodesic:
             raise InsufficientPrecision("a word is not provably loxodromic")
         cusp, _ = group.slopes_of([m])
         raise BadInput(f"the word {word[:60]!r} is parabolic, so it names no geodesic: it goes about cusp:{cusp}")
+    if times > 1:
+        raise BadInput(f"the word {word[:60]!r} is a proper power of {part[:60]}, so ask for that")
     powers = Screws(geometry, 0, m)
     if (seeds := locate(geometry, View(0, b"", powers.frame), powers.value)) is None:
         cusp, exponent = _as_power_of_a_core(group, powers)
@@ -89,18 +100,10 @@ def geodesic_of_word(group: DeckGroup, word: str, digits: int) -> Geodesic:
         return measured_geodesic(geometry, core_element(geometry.manifold, cusp, exponent), cusp, digits)
     if shorter := list(_shorter_screws(group, powers, seeds)):
         shift, root = min(shorter, key=lambda found: found[0])
-        text = _as_in(word, group, root)
+        text = word_text(geometry.triangulation, group.word_along(group.loop_of(root)))
         raise BadInput(f"the word {word[:60]!r} goes {round(1 / shift)} times about the geodesic {text}")
     found = measured_geodesic(geometry, Element.of(0, group.loop_of(m)), None, digits)
     return Geodesic(found.length, found.torsion, word, None, found.element)
-
-
-def _as_in(word: str, group: DeckGroup, root: Matrix) -> str:
-    """A word for the root: the part that repeats, if that is the root."""
-    repeated = re.fullmatch(r"\(?(\w+?)\1*(?:\)\^\d+)?", word)
-    if repeated and group.are_equal(group.of_text(repeated[1]), root):
-        return repeated[1]
-    return word_text(group.triangulation, group.word_along(group.loop_of(root)))
 
 
 def _shorter_screws(group: DeckGroup, powers: Screws, seeds: list[View]) -> Iterator[tuple[float, Matrix]]:

@@ -130,8 +130,10 @@ def test_a_very_short_core_curve():
     [
         ("m004", "aA", "is trivial"),
         ("m004", "", "is trivial"),
-        ("m004(1,2)", "(AcBAbCaa)^3", "3 times about the geodesic core:0"),
-        ("m003(-3,1)", "(a)^3", "3 times about the geodesic a$"),
+        ("m004(1,2)", "b(AcBAbCaa)^3B", "3 times about the geodesic core:0"),
+        ("m003(-3,1)", "(a)^1000000", "proper power of a,"),
+        ("m003(-3,1)", "abab", "proper power of ab,"),
+        ("m004", "a(b)^100000A", "is parabolic"),
         ("m004", "baaaaB", "4 times about the geodesic"),
         ("m004", "b", "is parabolic.*cusp:0"),
         ("m004", "acbbCA", "is parabolic"),
@@ -147,6 +149,18 @@ def test_a_very_short_core_curve():
 def test_what_names_no_geodesic_is_refused(name, start, message):
     with pytest.raises(BadInput, match=message):
         lenspec.ortholines(name, start)
+
+
+def test_only_a_cusp_outlives_rewriting():
+    knot = snappy.Manifold("m004")
+    while knot.solution_type() == "all tetrahedra positively oriented":
+        knot._two_to_three(0, 0)
+        knot = snappy.Manifold(knot.triangulation_isosig())
+    assert lenspec.load(knot).triangulation.rewritten
+    found = lenspec.ortholines(knot, "cusp:0")
+    assert float(found.maximal_area) == pytest.approx(2 * math.sqrt(3)) and "Cusps are numbered" in str(found)
+    with pytest.raises(lenspec.Undecided, match="belong to the triangulation as given"):
+        lenspec.ortholines(knot, "cusp:0", "a")
 
 
 def test_a_geodesic_of_another_manifold_is_refused():
