@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import math
+from collections import defaultdict
 from typing import NamedTuple
 
 from ...arithmetic import Interval
 from ...arithmetic.backend import Number
 from ...arithmetic.errors import InsufficientPrecision
+from ..doubles.lines import RoundedLine
 from ..space.motions import conjugated
 from ..space.predicates import distinct
 from ..space.spinors import Matrix, inverse, product, separation
@@ -16,9 +19,11 @@ from ..tiling.centres import Horoball, Line
 from ..tiling.thin_tiling import Views
 from ..topology.words import Element, Path, reverse, spell, tighten
 from .results import Ortholine
-from .stabilisers import stabiliser_of
+from .stabilisers import Stabiliser, nearest_integer, stabiliser_of
 
 WIDEST_SEPARATION = 1e-6
+DRAWERS, OFFSET = 65521, 0.381966
+"""A prime and an odd offset keep symmetric positions off the drawers' edges."""
 
 
 class Pair(NamedTuple):
@@ -47,7 +52,13 @@ class Pairs:
         self._near = stabiliser_of(geometry, start)
         self._far = self._near if start == end else stabiliser_of(geometry, end)
         self._cusps = isinstance(start, Horoball) + isinstance(end, Horoball)
-        self._positions: dict[tuple[Pair, Pair | None], list[Position]] = {}
+        self._frames: dict[tuple[bool, Path], Matrix] = {}
+        self._filed: dict[int, list[Position]] = defaultdict(list)
+        self._known = 0
+        """So many ortholines have been filed."""
+
+    def rounded(self, centre: Horoball | Line, path: Path) -> RoundedLine:
+        return RoundedLine.of(self.bk, self._views[centre][path].line)
 
     def separation(self, pair: Pair) -> tuple[float, float]:
         """Bounds for it."""
@@ -73,9 +84,14 @@ class Pairs:
         triangulation = self.geometry.triangulation
         return tighten(triangulation, self.start.base, pair.first + reverse(triangulation, self.end.base, pair.second))
 
+    def _frame(self, stabiliser: Stabiliser, path: Path) -> Matrix:
+        """Takes a centre's standard frame to that of a tile about it."""
+        if (key := (stabiliser is self._near, path)) not in self._frames:
+            self._frames[key] = product(inverse(self.geometry.along(stabiliser.base, path)), stabiliser.frame)
+        return self._frames[key]
+
     def _matrix(self, pair: Pair) -> Matrix:
-        between = self.geometry.along(self.start.base, self._path(pair))
-        return product(product(inverse(self._near.frame), between), self._far.frame)
+        return product(inverse(self._frame(self._near, pair.first)), self._frame(self._far, pair.second))
 
     def coincide(self, pair: Pair) -> bool:
         """Whether its two lifts are one."""
@@ -88,24 +104,37 @@ class Pairs:
     def _position(self, m: Matrix) -> Position:
         return Position(m, self._near.coordinates(m[0] / m[2]))
 
-    def _from_both_ends(self, pair: Pair, link: Pair | None) -> list[Position]:
-        if (pair, link) not in self._positions:
-            matrices = [m := self._matrix(pair)]
-            if link is not None:
-                # If c takes B to A, then c m^-1 takes the pair (m B, A) to (A, c m^-1 c B).
-                c = self._matrix(link)
-                matrices.append(product(product(c, inverse(m)), c))
-            self._positions[pair, link] = [*map(self._position, matrices)]
-        return self._positions[pair, link]
+    def _drawers(self, position: Position) -> list[int]:
+        """The stabiliser shifts x by integers, so an ortholine's positions share the drawer of its fractional part."""
+        first, *others = position.coordinates
+        x = sum((y * 257 for y in others), first)
+        scaled = (x - nearest_integer(self.bk, x)) * DRAWERS + OFFSET
+        low, high = self.bk.lower(scaled), self.bk.upper(scaled)
+        if not high - low < 1:
+            raise InsufficientPrecision("an ortholine has become too blurred to recognise")
+        return [drawer % DRAWERS for drawer in range(math.floor(low), math.floor(high) + 1)]
+
+    def _file(self, pair: Pair, link: Pair | None) -> None:
+        matrices = [m := self._matrix(pair)]
+        if link is not None:
+            # If c takes B to A, then c m^-1 takes the pair (m B, A) to (A, c m^-1 c B).
+            c = self._matrix(link)
+            matrices.append(product(product(c, inverse(m)), c))
+        for position in map(self._position, matrices):
+            for drawer in self._drawers(position):
+                self._filed[drawer].append(position)
 
     def is_among(self, pair: Pair, known: list[Pair], link: Pair | None) -> bool:
-        """Whether it is the ortholine of a known pair. Both answers are proofs.
+        """Whether it is the ortholine of a pair in a list that only ever grows. Both answers are proofs.
 
         If the centres are one geodesic or cusp, `link` is a pair that coincides, and directions do not count.
         """
+        for other in known[self._known :]:
+            self._file(other, link)
+            self._known += 1
         here = self._position(self._matrix(pair))
-        for other in known:
-            for there in self._from_both_ends(other, link):
+        for drawer in self._drawers(here):
+            for there in self._filed.get(drawer, ()):
                 shift = self._near.between(here.coordinates, there.coordinates)
                 if shift and product(inverse(there.matrix), product(shift, here.matrix)) in self._far:
                     return True

@@ -8,9 +8,7 @@ have passed it, and is then either a new ortholine or a repeat.
 from __future__ import annotations
 
 import heapq
-import itertools
 import math
-from collections import defaultdict
 from collections.abc import Callable, Generator, Iterator
 from typing import NamedTuple, TypeVar
 
@@ -20,13 +18,13 @@ from ...streams.events import Tally
 from ..structure.lengths import core_element
 from ..structure.manifold import Geometry
 from ..tiling.centres import Horoball, Line, Tile
-from ..topology.words import Path
 from .pairs import Pair, Pairs
 from .results import Ortholine
+from .sightings import Sightings
 
 T = TypeVar("T")
 
-COMPARISONS_BETWEEN_PAUSES = 5000
+STEPS_BETWEEN_PAUSES = 500
 
 
 class _Waiting(NamedTuple):
@@ -34,7 +32,7 @@ class _Waiting(NamedTuple):
 
     lower: float
     upper: float
-    arrival: int
+    arrival: tuple[int, int]
     pair: Pair
 
 
@@ -71,13 +69,12 @@ class OrtholineSearch:
         self._settled = 0.0
         """The separation up to which all ortholines have been released."""
         self._link = Pair(b"", b"") if start == end else None
-        self._tiles: dict[Horoball | Line, dict[int, list[Path]]] = {centre: defaultdict(list) for centre in self.radii}
+        self._sightings = Sightings(start == end)
         self._waiting: list[_Waiting] = []
-        self._arrivals = itertools.count()
-        self._found: list[tuple[float, Pair]] = []
-        """Each ortholine so far, after a bound for its own separation and for all earlier ones."""
+        """The pairs that the radii may have passed."""
+        self._found: list[Pair] = []
         self._pairs: Pairs | None = None
-        self._comparisons = 0
+        self._steps = 0
 
     @property
     def to_itself(self) -> bool:
@@ -93,24 +90,13 @@ class OrtholineSearch:
         return self.start.manifold.attempt(self.backend, with_pairs, self.tally)
 
     def needs_a_pause(self) -> bool:
-        """True once in a while, so that a limit or an interrupt takes effect."""
-        if due := self._comparisons > COMPARISONS_BETWEEN_PAUSES:
-            self._comparisons = 0
-        return due
+        """Counts a step, and is true once in a while, so that a limit or an interrupt takes effect."""
+        self._steps += 1
+        return self._steps % STEPS_BETWEEN_PAUSES == 0
 
     def add(self, centre: Horoball | Line, tile: Tile) -> None:
-        if centre == self.end:
-            pairs = [Pair(other, tile.path) for other in self._tiles[self.start][tile.tetrahedron]]
-        else:
-            pairs = [Pair(tile.path, other) for other in self._tiles[self.end][tile.tetrahedron]]
-        self._tiles[centre][tile.tetrahedron].append(tile.path)
-        self._comparisons += len(pairs) + 1
-        bounds = self._compute(lambda numbers: [*map(numbers.separation, pairs)])
-        for pair, (lower, upper) in zip(pairs, bounds, strict=True):
-            if upper < self._settled:  # Its ortholine has been released.
-                self.tally.rejections += 1
-            else:
-                heapq.heappush(self._waiting, _Waiting(lower, upper, next(self._arrivals), pair))
+        # A pair that is nearer than what is settled repeats an ortholine that has been released.
+        self._sightings.add(tile, self._compute(Pairs.rounded, centre, tile.path), centre == self.end, self._settled)
 
     def _reach(self) -> float:
         """Every ortholine that is shorter has been seen."""
@@ -123,6 +109,10 @@ class OrtholineSearch:
         if (reach := self._reach()) == -math.inf:
             return
         seen = self._compute(Pairs.separation_at, reach)
+        for arrival, pair in self._sightings.take(seen):
+            heapq.heappush(self._waiting, _Waiting(*self._compute(Pairs.separation, pair), arrival, pair))
+            if self.needs_a_pause():
+                yield ()
         while run := self._next_run(seen):
             new = yield from self._sift(run)
             self._advance(reach, seen)
@@ -151,21 +141,16 @@ class OrtholineSearch:
 
     def _sift(self, run: list[_Waiting]) -> Generator[tuple[Ortholine, ...], None, list[Pair]]:
         """Returns the first pair that arrived for each new ortholine, which no delay of a watermark can change."""
-        top, pairs = max(waiting.upper for waiting in run), []
+        pairs, old = [], len(self._found)
         for waiting in sorted(run, key=lambda waiting: waiting.arrival):
             # A line's separation from itself is 1, and a horoball's is 0.
             if waiting.lower <= 1 and self._compute(Pairs.coincide, waiting.pair):
                 self._link = self._link or waiting.pair
             else:
                 pairs.append(waiting.pair)
-        known = [pair for _, pair in itertools.takewhile(lambda found: found[0] >= run[0].lower, reversed(self._found))]
-        old = len(known)
         for pair in pairs:
-            if not self._compute(Pairs.is_among, pair, known, self._link):
-                known.append(pair)
-            self._comparisons += len(known) + 10
+            if not self._compute(Pairs.is_among, pair, self._found, self._link):
+                self._found.append(pair)
             if self.needs_a_pause():
                 yield ()
-        top = max(top, self._found[-1][0]) if self._found else top
-        self._found += [(top, pair) for pair in known[old:]]
-        return known[old:]
+        return self._found[old:]

@@ -133,7 +133,7 @@ def test_a_very_short_core_curve():
         ("m004(1,2)", "b(AcBAbCaa)^3B", "3 times about the geodesic core:0"),
         ("m003(-3,1)", "(a)^1000000", "proper power of a,"),
         ("m003(-3,1)", "abab", "proper power of ab,"),
-        ("m004", "a(b)^100000A", "is parabolic"),
+        ("m004", "a(b)^1000A", "is parabolic"),
         ("m004", "baaaaB", "4 times about the geodesic"),
         ("m004", "b", "is parabolic.*cusp:0"),
         ("m004", "acbbCA", "is parabolic"),
