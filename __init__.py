@@ -3,7 +3,7 @@
 Start with `length_spectrum`, `systole` and `margulis`. The examples in the docstrings take for granted:
 
     import lenspec
-    from . import operators, streams
+    from lenspec import operators, streams
 """
 
 from importlib import import_module
@@ -20,8 +20,10 @@ if TYPE_CHECKING:
     from .geometry.margulis.results import Margulis
     from .geometry.ortholines.results import Orthospectrum
     from .geometry.spectrum.geodesic import Geodesic
-    from .geometry.spectrum.results import Spectrum, Systole
+    from .geometry.spectrum.results import Systole
     from .pipelines import geodesics, length_spectrum, load, margulis, systole
+    from .pipelines.gathering import collect
+    from .pipelines.spectrum import Spectrum
 
 __version__ = "0.3.0"
 
@@ -40,6 +42,7 @@ __all__ = [
     "Undecided",
     "Volume",
     "arithmetic",
+    "collect",
     "geodesics",
     "length_spectrum",
     "load",
@@ -56,7 +59,9 @@ __all__ = [
 _HOMES = {
     ".arithmetic.errors": "BadInput CheckFailed InsufficientPrecision LenspecError LimitReached Undecided",
     ".geometry.spectrum.geodesic": "Geodesic",
-    ".geometry.spectrum.results": "Spectrum Systole",
+    ".geometry.spectrum.results": "Systole",
+    ".pipelines.spectrum": "Spectrum",
+    ".pipelines.gathering": "collect",
     ".geometry.margulis.results": "Margulis",
     ".pipelines": "geodesics length_spectrum load margulis systole",
     ".applications.verdicts": "Volume",

@@ -15,9 +15,10 @@ from ..arithmetic.decimals import bound_text
 from ..arithmetic.errors import BadInput
 from ..geometry.margulis.results import Margulis, ThinPart
 from ..geometry.spectrum.geodesic import Geodesic, geodesics_in
-from ..geometry.spectrum.results import Result, Spectrum, counted
+from ..geometry.spectrum.results import Result, counted
 from ..geometry.structure.manifold import HyperbolicManifold
 from ..operators.spectra import groups
+from ..pipelines.spectrum import Spectrum
 from .files import check_writable
 from .text import printable
 

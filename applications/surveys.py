@@ -17,11 +17,12 @@ from ..geometry.isometries.candidates import Flag
 from ..geometry.ortholines.ends import centre_of
 from ..geometry.ortholines.results import Cusp, Ortholine
 from ..geometry.spectrum.geodesic import Geodesic
-from ..geometry.spectrum.results import Provenance, Spectrum
+from ..geometry.spectrum.results import Provenance
 from ..geometry.structure.manifold import Geometry
 from ..geometry.structure.volume import certified_volume
 from ..operators import Ortholines
 from ..pipelines import Run
+from ..pipelines.spectrum import Spectrum
 from ..streams import Tally, iterate
 
 T = TypeVar("T")

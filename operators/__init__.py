@@ -1,30 +1,50 @@
-"""The five stages and their checkers, and operators for working with a length spectrum.
+"""The stages and their checkers, and operators for working with a length spectrum.
 
 These are the paper's "Steps of the length spectrum algorithm" and its Margulis growth, as wiring over `geometry`.
 """
 
 from ..geometry.orbit.tiling import Orbit
 from ..geometry.tiling.centres import Horoball, Line, Point, Tile
-from ._filter_and_sort import filter_and_sort
 from ._inject_core_curves import inject_core_curves
-from ._iterates import Iterates, iterates
+from ._iterates import iterates
 from ._margulis_growth import margulis_growth
+from ._orbit_search import orbit_search
 from ._ortholines import ortholines
-from ._pre_length import pre_length
-from ._tile import tile
+from ._remove_repeats import remove_repeats
+from ._select_representatives import select_representatives
+from ._sort import sort
 from .checks import (
     check_filter_and_sort,
     check_inject_core_curves,
     check_margulis_growth,
+    check_orbit_search,
     check_ortholines,
     check_pre_length,
+    check_remove_repeats,
+    check_select_representatives,
+    check_sort,
     check_tile,
     shadow,
 )
-from .events import Candidates, Collided, Geodesics, Growth, Joined, Optimum, Ortholines, Tiles
+from .cutting import shortest, up_to
+from .either_method import filter_and_sort, pre_length, tile
+from .events import (
+    Candidates,
+    Collided,
+    Geodesics,
+    Growth,
+    Iterates,
+    Joined,
+    Lifts,
+    Optimum,
+    Ortholines,
+    Representatives,
+    Tiles,
+)
 from .invariants import with_homology, with_matrices
+from .one_by_one import each_geodesic
 from .sources import base_points
-from .spectra import each_geodesic, grouped, shortest, up_to
+from .spectra import grouped
 
 __all__ = [
     "Candidates",
@@ -34,19 +54,25 @@ __all__ = [
     "Horoball",
     "Iterates",
     "Joined",
+    "Lifts",
     "Line",
     "Optimum",
     "Orbit",
     "Ortholines",
     "Point",
+    "Representatives",
     "Tile",
     "Tiles",
     "base_points",
     "check_filter_and_sort",
     "check_inject_core_curves",
     "check_margulis_growth",
+    "check_orbit_search",
     "check_ortholines",
     "check_pre_length",
+    "check_remove_repeats",
+    "check_select_representatives",
+    "check_sort",
     "check_tile",
     "each_geodesic",
     "filter_and_sort",
@@ -54,10 +80,14 @@ __all__ = [
     "inject_core_curves",
     "iterates",
     "margulis_growth",
+    "orbit_search",
     "ortholines",
     "pre_length",
+    "remove_repeats",
+    "select_representatives",
     "shadow",
     "shortest",
+    "sort",
     "tile",
     "up_to",
     "with_homology",

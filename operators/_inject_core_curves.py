@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from ..arithmetic import Backend, resolve
 from ..geometry.structure.lengths import complex_length, core_element
-from ..geometry.structure.manifold import Geometry, HyperbolicManifold
+from ..geometry.structure.manifold import Geometry
 from ..streams import Tally, stage
 from ..streams.stages import Operator
 from .events import Candidates
@@ -15,9 +15,11 @@ from .worker import ManifoldWorker
 
 
 class _Injection(ManifoldWorker[Candidates, Candidates]):
-    takes = Candidates
+    name, takes = "inject_core_curves", Candidates
 
-    def start(self, manifold: HyperbolicManifold) -> None:
+    def start(self) -> None:
+        manifold = self.manifold
+
         def lower_bounds(geometry: Geometry) -> dict[int, float]:
             return {
                 cusp: geometry.bk.lower(complex_length(geometry, core_element(manifold, cusp), cusp).length)
@@ -34,7 +36,7 @@ class _Injection(ManifoldWorker[Candidates, Candidates]):
         for cusp in due:
             del self.waiting[cusp]
         self.tally.elements += len(due)
-        yield Candidates(event.watermark, event.manifold, self.proven, event.elements, event.core_curves + due, True)
+        yield type(event)(event.watermark, self.manifold, self.proven, event.elements, event.core_curves + due, True)
 
 
 @explains_options

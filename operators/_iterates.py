@@ -2,69 +2,78 @@
 
 from __future__ import annotations
 
-import heapq
 import itertools
-import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from typing import Any
+
+from reactivex import Observable
 
 from ..arithmetic.interval import round_down
-from ..geometry.spectrum.geodesic import Geodesic
-from ..geometry.spectrum.iterates import Iterate, iterate_of
-from ..streams import Worker
+from ..geometry.spectrum.iterates import PowerQueue
+from ..geometry.spectrum.listing import listed_iterates
+from ..streams import Worker, stage
+from ..streams.events import Beyond, passes
 from ..streams.stages import Operator
-from .events import Geodesics, Progress
-from .inputs import expect, spectrum_stage
-from .options import Length, exact_length
+from .cutting import ended_too_soon
+from .events import Geodesics, Iterates, insist_on_one
+from .members import AsEvents
+from .one_by_one import at_home, events_of
+from .options import Length, cutoff
+from .order import in_order
 
 LARGEST_BATCH = 256
 """A short core curve has very many iterates below any watermark."""
 
 
-@dataclass(frozen=True, slots=True)
-class Iterates(Progress):
-    """The next iterates, by the lower ends of their lengths. No later one is shorter than the watermark."""
-
-    iterates: tuple[Iterate, ...]
-
-
 class _Iterating(Worker[Geodesics, Iterates]):
-    def __init__(self, max_len: Fraction | float, oriented: bool) -> None:
-        self.max_len, self.oriented, self.serials = max_len, oriented, itertools.count()
-        self.queue: list[tuple[Fraction, int, int, Geodesic]] = []
-        """The next power of each geodesic."""
-
-    def _is_due(self, watermark: float) -> bool:
-        return bool(self.queue) and self.queue[0][0] < watermark and self.queue[0][0] <= self.max_len
+    def __init__(self, max_len: Fraction | None, oriented: bool) -> None:
+        self.max_len, self.queue = max_len, PowerQueue(oriented)
+        self.first: Geodesics | None = None
 
     def consume(self, event: Geodesics) -> Iterator[Iterates]:
-        expect(event, Geodesics, "iterates")
-        for geodesic in event.geodesics:
-            heapq.heappush(self.queue, (geodesic.length.lower, next(self.serials), 1, geodesic))
-        while True:
-            batch: list[Iterate] = []
-            while len(batch) < LARGEST_BATCH and self._is_due(event.watermark):
-                _, serial, k, geodesic = self.queue[0]
-                heapq.heapreplace(self.queue, ((k + 1) * geodesic.length.lower, serial, k + 1, geodesic))
-                forwards = iterate_of(geodesic, k)
-                batch += [forwards, replace(forwards, power=-k)] if self.oriented else [forwards]
-            watermark = min(event.watermark, round_down(self.queue[0][0])) if self.queue else event.watermark
-            yield Iterates(watermark, event.manifold, event.proven, tuple(batch))
-            if not self._is_due(event.watermark):
-                self.done = event.watermark > self.max_len
-                return
+        self.first = self.first or event
+        insist_on_one(self.first.manifold, event)
+        self.queue.put(at_home(event))
+
+        def is_due(length: Fraction | None) -> bool:
+            return (
+                length is not None
+                and (self.max_len is None or length <= self.max_len)
+                and passes(event.watermark, length)
+            )
+
+        more = True
+        while more:
+            batch = listed_iterates(list(itertools.islice(self.queue.take(is_due), LARGEST_BATCH)))
+            least, more = self.queue.least, is_due(self.queue.least)
+            watermark = float(event.watermark) if least is None else min(float(event.watermark), round_down(least))
+            if not more and self.max_len is not None and passes(event.watermark, self.max_len):
+                self.done, watermark = True, Beyond(self.max_len, watermark)
+            yield Iterates(watermark, event.manifold, event.proven, batch)
+
+    def finish(self) -> Iterable[Iterates]:
+        if self.first and self.max_len is not None:
+            raise ended_too_soon(self.max_len)
+        return ()
 
 
-def iterates(max_len: Length | None = None, *, oriented: bool = False) -> Operator[Geodesics, Iterates]:
+def iterates(max_len: Length | None = None, *, oriented: bool = False) -> Operator[Any, Iterates]:
     """Every positive power of every geodesic, in order of length; if `oriented`, each followed by its inverse.
 
-    With `max_len`, those that may be at most that long, and then the stream completes. Each event has a
-    watermark and `iterates`, of which each has a `geodesic`, `power`, `length` and `torsion`.
+    With `max_len`, those that may be at most that long, and then the stream completes. It raises `Undecided` if the
+    spectrum ends before that. After `filter` or `take`, they are the powers of the geodesics that are left, and no
+    event is `proven`. Each event has a watermark, `to_numpy()` and `iterates`, of which each has a `geodesic`,
+    `power`, `length`, `torsion`, `trace`, `homology` and `matrix`.
 
     >>> events = lenspec.geodesics("m003(-3,1)").pipe(operators.iterates(1.2))
     >>> [iterate.power for event in events for iterate in event.iterates]
     [1, 1, 1, 1, 1, 1, 2, 2, 2]
     """
-    cutoff = math.inf if max_len is None else exact_length("max_len", max_len)
-    return spectrum_stage(lambda: _Iterating(cutoff, oriented))
+    last = cutoff("max_len", max_len)
+
+    def operator(source: Observable[Any]) -> Observable[Iterates]:
+        events = stage(lambda: AsEvents("iterates"))(events_of(source))
+        return events.pipe(in_order("iterates"), stage(lambda: _Iterating(last, oriented)))
+
+    return operator

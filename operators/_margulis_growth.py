@@ -2,59 +2,67 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from typing import TypeAlias
 
 import reactivex
 
 from ..arithmetic import Backend, resolve
+from ..arithmetic.errors import BadInput, Undecided
 from ..arithmetic.interval import round_down, round_up
 from ..geometry.margulis.growth import ThinParts
 from ..geometry.margulis.results import ThinPart
 from ..geometry.structure.manifold import HyperbolicManifold
-from ..streams import Tally, iterate
+from ..geometry.tiling.centres import Centre
+from ..streams import Tally, iterate, stage
 from ..streams.stages import Operator
-from ._tile import tile
-from .events import Collided, Geodesics, Growth, Joined, Optimum, Tiles
+from .either_method import tile
+from .events import Collided, Geodesics, Growth, Interleaved, Joined, Optimum, Tiles, expect
 from .help import explains_options
-from .inputs import spectrum_stage
-from .options import MOST_DIGITS, Length, exact_length, whole_number
+from .one_by_one import events_of
+from .options import MOST_DIGITS, Length, cutoff, whole_number
+from .order import in_order
 from .worker import ManifoldWorker
+
+Tiler: TypeAlias = Operator[Centre, Tiles]
 
 
 class _Growth(ManifoldWorker[Geodesics, Growth]):
-    takes = Geodesics
+    name, takes = "margulis_growth", Geodesics
 
-    def __init__(self, backend: Backend, digits: int, stopper: Fraction | None, tally: Tally) -> None:
+    def __init__(
+        self, backend: Backend, digits: int, stopper: Fraction | None, tiling: Tiler | None, tally: Tally
+    ) -> None:
         super().__init__(backend, tally)
         self.digits, self.stopper = digits, stopper
         self.tilings: list[Iterator[Tiles]] = []
         self.tiling_tally = Tally()
+        self.tiling = tiling or tile(backend, tally=self.tiling_tally)
         self.watermark = 0.0
 
-    def start(self, manifold: HyperbolicManifold) -> None:
-        self.thin = ThinParts(manifold, self.backend, self.digits, self.stopper, self.tally)
-        fillings = manifold.triangulation.fillings
+    def start(self) -> None:
+        self.thin = ThinParts(self.manifold, self.backend, self.digits, self.stopper, self.tally)
+        fillings = self.manifold.triangulation.fillings
         self.newcomers = [ThinPart(cusp=i) for i, filling in enumerate(fillings) if filling is None]
 
     def _state(self) -> tuple[float, HyperbolicManifold, bool, float]:
         return self.thin.lower(self.watermark), self.thin.manifold, self.proven, self.thin.upper
 
     def work(self, event: Geodesics) -> Iterator[Growth]:
+        if isinstance(event, Interleaved):
+            raise BadInput("margulis_growth takes one manifold's spectrum, and no interleaved ones")
         thin, newcomers, self.newcomers = self.thin, self.newcomers, []
         for part in newcomers + [ThinPart(geodesic=geodesic) for geodesic in event.geodesics]:
-            self.tilings.append(
-                iterate(reactivex.of(thin.join(part)).pipe(tile(self.backend, tally=self.tiling_tally)))
-            )
+            self.tilings.append(iterate(reactivex.of(thin.join(part)).pipe(self.tiling)))
             self.tally.elements += 1
             yield Joined(*self._state(), len(self.tilings) - 1, part)
         self.watermark = event.watermark
         # The part that lags grows, until it has caught up with the spectrum or passed a collision.
         while (lagging := min(thin.reached, default=self.watermark)) < self.watermark and lagging <= thin.upper:
             index = thin.reached.index(lagging)
-            shell = next(self.tilings[index])
-            self.tally.bits = max(self.tally.bits, self.tiling_tally.bits)
-            for collision in thin.grow(index, shell.tiles, shell.watermark):
+            shell = self._next_shell(index)
+            for collision in thin.grow(index, shell.tiles, max(shell.watermark, thin.radii[index])):
                 yield Collided(*self._state(), collision)
             yield Growth(*self._state())
         if min(lagging, self.watermark) > thin.upper:
@@ -65,20 +73,39 @@ class _Growth(ManifoldWorker[Geodesics, Growth]):
         else:
             yield Growth(*self._state())
 
+    def _next_shell(self, index: int) -> Tiles:
+        if (shell := next(self.tilings[index], None)) is None:
+            raise Undecided("the tiling ended before the thin parts collided")
+        expect(shell, Tiles, "the tiling of margulis_growth")
+        if shell.centre != self.thin.centres[index]:
+            raise BadInput("the tiling of margulis_growth has to deliver tiles about the centre that it is given")
+        self.proven = self.proven and shell.proven
+        self.tally.bits = max(self.tally.bits, self.tiling_tally.bits)
+        return shell
+
+    def finish(self) -> Iterable[Growth]:
+        raise Undecided("the length spectrum ended before the thin parts collided")
+
 
 @explains_options
 def margulis_growth(
-    backend: str | Backend = "arb", *, stopper: Length | None = None, digits: int = 15, tally: Tally | None = None
+    backend: str | Backend = "arb",
+    *,
+    stopper: Length | None = None,
+    digits: int = 15,
+    tally: Tally | None = None,
+    tiling: Tiler | None = None,
 ) -> Operator[Geodesics, Growth]:
     """Grows the thin parts about the cusps and geodesics, taking from the spectrum only what it needs.
 
     Every event has bounds for min(stopper, optimal Margulis number), and the last is an `Optimum`.
+    `tiling` is the operator that tiles about each cusp and geodesic, by default `tile(backend)`.
 
     >>> *_, optimum = lenspec.geodesics("m004").pipe(operators.margulis_growth(digits=6))
     >>> optimum.margulis
     0.962424
     """
     arithmetic, counts = resolve(backend), tally or Tally()
-    cutoff = None if stopper is None else exact_length("stopper", stopper)
-    wanted = whole_number("digits", digits, 1, MOST_DIGITS)
-    return spectrum_stage(lambda: _Growth(arithmetic, wanted, cutoff, counts), counts)
+    last, wanted = cutoff("stopper", stopper), whole_number("digits", digits, 1, MOST_DIGITS)
+    growth = stage(lambda: _Growth(arithmetic, wanted, last, tiling, counts), counts)
+    return reactivex.compose(events_of, in_order("margulis_growth"), growth)

@@ -18,7 +18,7 @@ from .worker import ManifoldWorker
 
 
 class _Perpendiculars(ManifoldWorker[Tiles, Ortholines]):
-    takes = Tiles
+    name, takes = "ortholines", Tiles
 
     def __init__(self, search: OrtholineSearch) -> None:
         super().__init__(search.backend, search.tally)

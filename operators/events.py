@@ -1,15 +1,20 @@
-"""The events of the five stages. One may carry no element, and only raise the watermark."""
+"""The events of the stages. One may carry no element, and only raise the watermark."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from ..arithmetic import Interval
+from ..arithmetic.arrays import Array
+from ..arithmetic.errors import BadInput
 from ..geometry.margulis.results import Collision, ThinPart, bounded_below_only
 from ..geometry.orbit.tiling import Orbit
 from ..geometry.ortholines.results import Ortholine
+from ..geometry.spectrum.columns import iterate_columns
 from ..geometry.spectrum.geodesic import Geodesic
+from ..geometry.spectrum.iterates import Iterate
 from ..geometry.structure.manifold import HyperbolicManifold
 from ..geometry.tiling.centres import Centre, Horoball, Line, Tile
 from ..geometry.tiling.tiler import paths_to_lifts
@@ -23,13 +28,29 @@ class Progress(Event):
     proven: bool
     """Whether the watermark is a theorem: every stage so far was rigorous, and none is missing."""
 
+    def _among(self, latest: Sequence[Any], watermark: float) -> Event:
+        return replace(self, watermark=watermark, proven=_all_proven(latest))
+
+
+def _all_proven(events: Sequence[Any]) -> bool:
+    """A watermark that holds for several streams rests on them all."""
+    return all(event is None or getattr(event, "proven", False) for event in events)
+
 
 @dataclass(frozen=True, slots=True)
 class Tiles(Progress):
-    """New tiles about one centre. The watermark is the radius covered about it, or for an `Orbit` a length."""
+    """New tiles about one centre. The watermark is the radius covered about it."""
 
     centre: Centre | Orbit
     tiles: Sequence[Tile]
+
+
+@dataclass(frozen=True, slots=True)
+class Lifts(Tiles):
+    """Group elements from the orbit method's search, as lifts of the tetrahedron of an `Orbit`.
+
+    Every geodesic shorter than the watermark, except the core curves, has had a primitive element.
+    """
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,8 +66,19 @@ class Candidates(Progress):
     with_cores: bool = False
 
 
+@dataclass(frozen=True, slots=True)
+class Representatives(Candidates):
+    """Candidates that are primitive, and of which no two in the stream belong to one geodesic."""
+
+    def _among(self, latest: Sequence[Any], watermark: float) -> Event:
+        """Another stream may have the same geodesics."""
+        return Candidates(
+            watermark, self.manifold, _all_proven(latest), self.elements, self.core_curves, self.with_cores
+        )
+
+
 def lifts_as_candidates(event: Tiles) -> Candidates:
-    """The tiles of an `Orbit` are group elements, and keep the same promise as they are."""
+    """They keep the same promise as they are."""
     base = event.centre.base
     elements = tuple(Element.of(base, path) for path in paths_to_lifts(event.tiles, base))
     return Candidates(event.watermark, event.manifold, event.proven, elements)
@@ -56,11 +88,39 @@ def lifts_as_candidates(event: Tiles) -> Candidates:
 class Geodesics(Progress):
     """The next geodesics of the spectrum, whose lengths' intervals overlap one another's.
 
-    They are all shorter than the watermark, and no later one is. The orbit method delivers its longer
-    geodesics in larger batches: a sequence of many such runs, which builds each geodesic when it is asked for.
+    They are all shorter than the watermark, and no later one is. Long geodesics may come
+    in larger batches: a sequence of many such runs, which builds each geodesic when it is asked for.
     """
 
     geodesics: Sequence[Geodesic] = ()
+
+    def _among(self, latest: Sequence[Any], watermark: float) -> Event:
+        return Interleaved(watermark, self.manifold, _all_proven(latest), self.geodesics, id(latest))
+
+
+@dataclass(frozen=True, slots=True)
+class Interleaved(Geodesics):
+    """Geodesics of one of several spectra, with a watermark that holds for them all."""
+
+    mixture: int = field(default=0, repr=False, compare=False)
+    """The same for all the events of one `interleave`."""
+
+    def belongs_with(self, other: Geodesics) -> bool:
+        return isinstance(other, Interleaved) and other.mixture == self.mixture
+
+
+@dataclass(frozen=True, slots=True)
+class Iterates(Progress):
+    """The next iterates, by the lower ends of their lengths. No later one is shorter than the watermark."""
+
+    iterates: Sequence[Iterate]
+
+    def to_numpy(self, *, homology: bool = False) -> Array:
+        """A row for each iterate: its `power`, and doubles near its `length`, `torsion` and `primitive_length`.
+
+        With `homology`, the column of that name has the coordinates of its class.
+        """
+        return iterate_columns(self.iterates, self.manifold.homology if homology else None)
 
 
 @dataclass(frozen=True, slots=True)
@@ -107,3 +167,41 @@ class Ortholines(Progress):
     to_itself: bool
     """Whether the centres are one geodesic or cusp. This is settled by the first event that has an ortholine."""
     ortholines: tuple[Ortholine, ...] = ()
+
+
+MADE_BY = {
+    Tiles: "tile",
+    Lifts: "orbit_search",
+    Candidates: "pre_length",
+    Representatives: "remove_repeats or select_representatives",
+    Geodesics: "filter_and_sort",
+    Growth: "margulis_growth",
+    Ortholines: "ortholines",
+}
+
+
+def expect(event: object, kind: type, taker: str) -> None:
+    """A stream of the wrong kind is refused by name."""
+    if isinstance(event, kind):
+        return
+    if kind is Geodesics and isinstance(event[0] if isinstance(event, tuple) and event else event, Geodesic):
+        advice = "put it before any reactivex operator that takes the geodesics one by one"
+    else:
+        advice = f"they come from {MADE_BY.get(kind, 'the stage before it')}"
+    raise BadInput(f"{taker} takes {kind.__name__} events, not {type(event).__name__}: {advice}")
+
+
+def are_lifts(event: object) -> bool:
+    """Release 0.2.0 and the programs written for it make them as plain `Tiles`."""
+    return isinstance(event, Tiles) and isinstance(event.centre, Orbit)
+
+
+def expect_lifts(event: Tiles, taker: str) -> None:
+    if not are_lifts(event):
+        expect(event, Lifts, taker)
+
+
+def insist_on_one(manifold: HyperbolicManifold, event: Progress) -> None:
+    if event.manifold is not manifold:
+        advice = "load the manifold once, or merge the spectra of several with streams.interleave"
+        raise BadInput(f"one stream carries events about two manifolds: {advice}")

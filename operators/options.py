@@ -21,6 +21,7 @@ from ..geometry.structure.choosing import checked_structure
 STAGES = ("tile", "pre_length", "inject_core_curves", "filter_and_sort", "margulis_growth")
 METHODS = ("auto", "tetrahedra", "orbit")
 MOST_DIGITS = 100_000
+SMALLEST_LENGTH = Fraction(1, 10**300)
 
 Length: TypeAlias = SupportsFloat | str
 
@@ -39,9 +40,15 @@ def _upper_end(value: Any) -> Fraction | None:
 def exact_length(name: str, value: Length) -> Fraction:
     """A cutoff as an exact number. An interval or an expression such as Sage's log(8) is rounded upward."""
     exact = _upper_end(value)
-    if exact is None or not (exact == 0 or 1e-300 < exact < 1e300):
+    if exact is None or exact < 0:
         raise BadInput(f"{name} must be a finite number that is not negative, not {value!r}")
+    if exact and not SMALLEST_LENGTH <= exact <= 1 / SMALLEST_LENGTH:
+        raise BadInput(f"{name} is too {'small' if exact < 1 else 'large'}: it must be 0, or from 1e-300 to 1e300")
     return exact
+
+
+def cutoff(name: str, value: Length | None) -> Fraction | None:
+    return None if value is None else exact_length(name, value)
 
 
 def positive_number(name: str, value: object) -> float:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from typing import TypeVar
 
@@ -9,8 +10,7 @@ from ..arithmetic import Backend
 from ..arithmetic.errors import BadInput
 from ..geometry.structure.manifold import HyperbolicManifold
 from ..streams import Tally, Worker
-from .events import Progress
-from .inputs import expect
+from .events import Progress, expect, insist_on_one
 
 A = TypeVar("A", bound=Progress)
 B = TypeVar("B")
@@ -19,25 +19,27 @@ B = TypeVar("B")
 class ManifoldWorker(Worker[A, B]):
     """Insists on events of one kind about one manifold, and never claims more proof than all of them have."""
 
+    name = "this stage"
     takes: type[A]
+    manifold: HyperbolicManifold
 
     def __init__(self, backend: Backend, tally: Tally) -> None:
         self.backend, self.tally = backend, tally
         self.proven = backend.rigorous
-        self._manifold: HyperbolicManifold | None = None
 
-    def start(self, manifold: HyperbolicManifold) -> None:
-        """Called before the first event."""
+    def start(self) -> None:
+        """Called before the first event, once there is a manifold."""
 
     def work(self, event: A) -> Iterable[B]:
         raise NotImplementedError
 
     def consume(self, event: A) -> Iterable[B]:
-        expect(event, self.takes, "this stage")
-        if self._manifold is None:
-            self._manifold = event.manifold
-            self.start(event.manifold)
-        elif event.manifold is not self._manifold:
-            raise BadInput("one stream carries events about two manifolds: load the manifold once")
+        expect(event, self.takes, self.name)
+        if not event.watermark < math.inf:
+            raise BadInput(f"{event.watermark} is not a watermark: a length spectrum has no end")
+        if not hasattr(self, "manifold"):
+            self.manifold = event.manifold
+            self.start()
+        insist_on_one(self.manifold, event)
         self.proven = self.proven and event.proven
         return self.work(event)

@@ -189,6 +189,24 @@ def stage(new_worker: Callable[[], Worker[A, B]], tally: Tally | None = None) ->
     return operator
 
 
+class _Choosing(Worker[A, B]):
+    def __init__(self, worker_for: Callable[[A], Worker[A, B]]) -> None:
+        self.worker_for = worker_for
+        self.worker: Worker[A, B] | None = None
+
+    def consume(self, event: A) -> Iterable[B]:
+        self.worker = self.worker or self.worker_for(event)
+        return self.worker.consume(event)
+
+    def finish(self) -> Iterable[B]:
+        return self.worker.finish() if self.worker else ()
+
+
+def chosen_once(worker_for: Callable[[A], Worker[A, B]], tally: Tally | None = None) -> Operator[A, B]:
+    """The stage whose worker is chosen by the first event. That worker must not end the stream itself."""
+    return stage(lambda: _Choosing(worker_for), tally)
+
+
 class _Watching(Worker[A, A]):
     def __init__(self, watch: Callable[[A], None]) -> None:
         self.watch = watch

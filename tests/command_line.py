@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from unittest import mock
 
 from lenspec.cli import main
-from lenspec.operators import limits
+from lenspec.pipelines import limits
 
 
 @dataclass

@@ -17,7 +17,7 @@ from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
 
 from ...arithmetic.errors import BadInput, Undecided
-from ...operators.memory import memory_share
+from ...pipelines.memory import memory_share
 from .job import Entry, Job, Row
 from .pool import Pool
 

@@ -14,8 +14,8 @@ from reactivex import Observable
 
 from ...arithmetic import Backend
 from ...arithmetic.errors import BadInput
-from ...operators.memory import memory_share
 from ...operators.options import Length, Options
+from ...pipelines.memory import memory_share
 from ...streams import generate
 from ..computations import IN_A_CENSUS
 from .cluster import rows_on_dask

@@ -13,10 +13,9 @@ from rich.progress import BarColumn, Progress, TextColumn
 from rich.table import Table
 
 from ...arithmetic.decimals import outward
-from ...geometry.orbit.cost import windows
 from ...geometry.tiling.cost import HOPELESS
-from ...operators import Orbit, events
-from ...operators._tile import rounds
+from ...operators import events
+from ...operators._orbit_search import windows_up_to
 from ...streams import Tally
 
 QUIET_SECONDS = 0.5
@@ -88,9 +87,9 @@ class Bar:
         if stage == self.stage:
             self.watermark = max(self.watermark, event.watermark)
         elif self.forecast:
-            if isinstance(event, events.Tiles) and isinstance(event.centre, Orbit) and not self.forecast.restarts:
-                lengths = rounds(Fraction(min(self.forecast.goal, HOPELESS)))
-                self.forecast.restarts = [window.longest for window in windows(lengths)]
+            if isinstance(event, events.Lifts) and not self.forecast.restarts:
+                windows = windows_up_to(Fraction(min(self.forecast.goal, HOPELESS)))
+                self.forecast.restarts = [window.longest for window in windows]
             # Tiling runs ahead in rounds. When it resumes, the watermark has caught up with the work done.
             self.forecast.reached(self.watermark, now)
         if now >= self.next_frame:

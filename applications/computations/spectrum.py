@@ -15,9 +15,9 @@ from .parameters import MAX_LEN, OUTPUT, Parameter, how_many
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from ...geometry.spectrum.results import Spectrum
     from ...operators.options import Options
     from ...pipelines import Run
+    from ...pipelines.spectrum import Spectrum
 
 COUNT = Parameter("N", "List the N shortest, and all that may tie.", how_many, int)
 GROUPED = Parameter(None, "Group indistinguishable complex lengths.", typed=bool, heading=OUTPUT, flag="--grouped")
@@ -43,7 +43,7 @@ class Description(Computation["Spectrum"]):
         return None if self.max_len is None else float(self.max_len)
 
     def compute(self, run: Run, *_: Run) -> Spectrum:
-        return run.spectrum(run.geodesics(self.max_len, self.count), self.max_len)
+        return run.spectrum(run.geodesics(self.max_len, self.count))
 
     def deliver(self, output: Output, *runs: Run) -> Spectrum:
         from ..printing.streaming import Streaming

@@ -11,7 +11,8 @@ from ...geometry.display import Row
 from ...geometry.spectrum.geodesic import Geodesic
 from ...geometry.spectrum.geodesic_array import GeodesicArray
 from ...geometry.spectrum.results import Provenance
-from ...operators.spectra import Group, groups
+from ...operators.members import Group
+from ...operators.spectra import groups
 from ..formats import STATUS, Json, at_most, geodesic_json, provenance_json
 from . import latex
 from .array_rows import marks_text, rows_text

@@ -12,9 +12,11 @@ from typing import TYPE_CHECKING
 
 from reactivex import operators as ops
 
-from ...geometry.spectrum.results import Spectrum, counted
+from ...geometry.spectrum.results import counted
 from ...operators.events import Geodesics
 from ...pipelines import Run
+from ...pipelines.spectrum import Spectrum
+from ...streams.events import passes
 from ..formats import Json, at_most
 from .batches import Batches
 from .listings import LISTINGS, Batch
@@ -47,7 +49,7 @@ class Streaming:
         events = run.geodesics(cutoff, count, kept).pipe(shown)
         try:
             with closing(batches):
-                result = run.spectrum(events, cutoff, kept)
+                result = run.spectrum(events, kept=kept)
         except OSError:
             raise
         except (Exception, KeyboardInterrupt) as error:
@@ -77,7 +79,7 @@ def _completeness(spectrum: Spectrum) -> str:
 
 def _complete_up_to(event: Geodesics, cutoff: Fraction | None) -> Fraction:
     """The cutoff if it is below the watermark, and otherwise a short decimal that is."""
-    if cutoff is not None and cutoff < event.watermark:
+    if cutoff is not None and passes(event.watermark, cutoff):
         return cutoff
     scale = 10**12
     return Fraction(math.ceil(Fraction(event.watermark) * scale) - 1, scale)

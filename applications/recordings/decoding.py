@@ -23,7 +23,7 @@ from ...geometry.topology.gluing import ODD, Gluing
 from ...geometry.topology.triangulation import FiniteTriangulation, Triangulation
 from ...geometry.topology.validation import orient, validate
 from ...geometry.topology.words import Element, Path, end, spell
-from ...operators.events import Candidates, Geodesics, Progress, Tiles
+from ...operators.events import Candidates, Geodesics, Lifts, Progress, Tiles
 from ...operators.options import MOST_DIGITS, exact_length, whole_number
 from ..formats import Json
 
@@ -144,7 +144,8 @@ class Decoder:
         match entry["event"]:
             case "tiles":
                 centre = self._centre(entry["centre"])
-                return Tiles(*common, centre, tuple(self._tile(centre.base, *tile) for tile in entry["tiles"]))
+                kind = Lifts if isinstance(centre, Orbit) else Tiles
+                return kind(*common, centre, tuple(self._tile(centre.base, *tile) for tile in entry["tiles"]))
             case "candidates":
                 elements = tuple(map(self._element, entry["elements"]))
                 cores = tuple(self._cusp(cusp, filled=True) for cusp in entry["core_curves"])

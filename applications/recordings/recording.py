@@ -15,6 +15,7 @@ from typing import IO, Any, TypeAlias
 
 from reactivex import Observable
 
+from ... import __version__
 from ...arithmetic.errors import BadInput
 from ...operators.events import Candidates, Geodesics, Progress, Tiles
 from ...operators.options import STAGES
@@ -54,6 +55,7 @@ class Recorder:
         text = _line(event_json(event))
         if not self.events:
             header = {"format": FORMAT, "version": VERSIONS[event.manifold.structure], "stage": _stage_of(event)}
+            header["lenspec"] = __version__
             text = _line(header | manifold_json(event.manifold)) + text
         self.events += 1
         return text

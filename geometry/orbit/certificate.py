@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 from ...arithmetic import Arb
 from ...arithmetic.arrays import Array
@@ -20,6 +20,8 @@ from .search import Finds, Range
 from .words import Alphabet, Words
 
 T = TypeVar("T")
+Check: TypeAlias = Callable[[], None]
+"""Raises if a limit has been reached. Work that delivers no events calls it often."""
 
 ROOT = Words.of([b""])
 
@@ -41,8 +43,8 @@ class Certificate(Pairings):
 class CertifiedOrbit:
     """A polyhedron in a manifold, which each backend certifies for itself when it is first used."""
 
-    def __init__(self, manifold: HyperbolicManifold, polyhedron: Polyhedron) -> None:
-        self.manifold, self.polyhedron = manifold, polyhedron
+    def __init__(self, manifold: HyperbolicManifold, polyhedron: Polyhedron, check: Check = lambda: None) -> None:
+        self.manifold, self.polyhedron, self.check = manifold, polyhedron, check
         self.alphabet = Alphabet(manifold.triangulation, polyhedron)
         self.further_faces: dict[bool, tuple[bytes, ...]] = {}
         """As a rigorous backend chose them, and as an unverified one did, whose choice proves nothing."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 from ...arithmetic.backend import Backend
@@ -11,7 +11,7 @@ from ...arithmetic.errors import InsufficientPrecision
 from ..doubles.engine import COMPILED, Engine
 from ..structure.manifold import HyperbolicManifold
 from ..tiling.cost import HOPELESS, rough_volume, tile_counts, tiling_seconds
-from .certificate import CertifiedOrbit
+from .certificate import CertifiedOrbit, Check
 from .choosing import Choice, Chooser
 from .cost import SECONDS_PER_GENERIC_NODE, SECONDS_PER_GEODESIC, SECONDS_PER_NODE, geodesics_up_to, search_seconds
 from .covering import WIDEST, Unsuitable
@@ -29,9 +29,7 @@ LARGEST_VOLUME = 50
 """Beyond this a Dirichlet domain has too many faces, and looking for one takes seconds."""
 
 
-def _choice(
-    manifold: HyperbolicManifold, backend: Backend, length: float, seed: int, check: Callable[[], None]
-) -> Choice:
+def _choice(manifold: HyperbolicManifold, backend: Backend, length: float, seed: int, check: Check) -> Choice:
     chooser = manifold.attempt(backend, partial(Chooser, seed=seed))
     for done in range(MOST_IMPROVEMENTS):
         # Each further round gains less than the one before.
@@ -46,43 +44,51 @@ def _choice(
     return choice
 
 
-def plan(
-    manifold: HyperbolicManifold,
-    method: str,
-    backend: Backend,
-    engine: Engine,
-    length: float,
-    check_time: Callable[[], None] = lambda: None,
+def _nothing() -> None:
+    """No limits."""
+
+
+def _best(
+    manifold: HyperbolicManifold, backend: Backend, engine: Engine, length: float, spare: float, check: Check
 ) -> Orbit | None:
-    """A certified orbit for a search up to about this length, or None for the paper's tiling by tetrahedra."""
-    if method == "tetrahedra" or (method == "auto" and length > HOPELESS):
-        return None
-    length, spare = min(length, HOPELESS), math.inf
-    if method == "auto":
-        spare = (SECONDS_TO_MEASURE - SECONDS_PER_GEODESIC) * geodesics_up_to(length) - SECONDS_TO_START
-        try:
-            # At the kernel's price, whatever the engine, so that both choose the same method.
-            spare += tiling_seconds(tile_counts(manifold, backend, length, engine), COMPILED)
-        except InsufficientPrecision:
-            return None  # The stages will say why.
-        if spare < SECONDS_PER_SQUARED_TETRAHEDRON * len(manifold.triangulation) ** 2:
-            return None
-        if rough_volume(manifold) > LARGEST_VOLUME:
-            return None
+    """None if its search would take more than the spare seconds."""
     for seed in range(SEEDS):
         try:
-            choice = _choice(manifold, backend, length, seed, check_time)
-            if search_seconds(manifold, choice.cosh, length) > spare:
+            choice = _choice(manifold, backend, length, seed, check)
+            if (seconds := search_seconds(manifold, choice.cosh, length)) > spare:
                 return None
-            orbit = CertifiedOrbit(manifold, choice.polyhedron)
             # If the search will pay for the kernel, the completion may as well use it.
-            generic = search_seconds(manifold, choice.cosh, length) * SECONDS_PER_GENERIC_NODE / SECONDS_PER_NODE
-            engine.runs(walk_subtrees, to_come=generic)
+            engine.runs(walk_subtrees, to_come=seconds * SECONDS_PER_GENERIC_NODE / SECONDS_PER_NODE)
+            orbit = CertifiedOrbit(manifold, choice.polyhedron, check)
             orbit.attempt(backend, engine, partial(completion, orbit, engine))
             return Orbit(manifold, choice.polyhedron.base, orbit, choice.cosh < NARROW)
         except (Unsuitable, InsufficientPrecision) as error:
             cause = error
-    if method == "auto":
-        return None
     kind = InsufficientPrecision if isinstance(cause, InsufficientPrecision) else Unsuitable
     raise kind(f"the orbit method does not suit this manifold, since {cause}: choose the method auto or tetrahedra")
+
+
+def planned(
+    manifold: HyperbolicManifold, backend: Backend, engine: Engine, length: float, check: Check = _nothing
+) -> Orbit:
+    """A certified orbit for a search up to about this length. `check` raises if a limit has been reached."""
+    orbit = _best(manifold, backend, engine, min(length, HOPELESS), math.inf, check)
+    assert orbit
+    return orbit
+
+
+def planned_if_it_pays(
+    manifold: HyperbolicManifold, backend: Backend, engine: Engine, length: float, check: Check = _nothing
+) -> Orbit | None:
+    """None if the paper's tiling by tetrahedra promises to be faster."""
+    if length > HOPELESS:
+        return None
+    spare = (SECONDS_TO_MEASURE - SECONDS_PER_GEODESIC) * geodesics_up_to(length) - SECONDS_TO_START
+    # If the precision is too low, the stages will say so.
+    with suppress(Unsuitable, InsufficientPrecision):
+        # At the kernel's price, whatever the engine, so that both choose the same method.
+        spare += tiling_seconds(tile_counts(manifold, backend, length, engine), COMPILED)
+        setting_up = SECONDS_PER_SQUARED_TETRAHEDRON * len(manifold.triangulation) ** 2
+        if spare >= setting_up and rough_volume(manifold) <= LARGEST_VOLUME:
+            return _best(manifold, backend, engine, length, spare, check)
+    return None

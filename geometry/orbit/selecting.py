@@ -1,4 +1,4 @@
-"""Stage 2 of the orbit method: from its tiles to the representatives among them."""
+"""From the elements that the search finds to the representatives among them."""
 
 from __future__ import annotations
 
@@ -13,7 +13,6 @@ import numpy as np
 
 from ...arithmetic import Backend
 from ...arithmetic.arrays import Array
-from ...arithmetic.errors import BadInput
 from ...streams.events import Tally
 from ..doubles.engine import Engine
 from ..structure.lengths import complex_length, core_element, excess
@@ -34,7 +33,7 @@ MOST_CORE_POWERS = 10_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Representatives(Packed[Element]):
+class Selected(Packed[Element]):
     """Primitive elements, none of them a core curve. In all the batches of one search no geodesic comes twice."""
 
     batch: OrbitTiles
@@ -88,8 +87,6 @@ class Selector:
 
     def put(self, batch: OrbitTiles, horizon: float) -> None:
         """Nothing beyond the horizon is kept."""
-        if batch.orbit is not self.orbit:
-            raise BadInput("one stream carries the tiles of two orbits")
         window, verdicts = Window(batch.window.shortest, min(batch.window.longest, horizon)), None
         if not batch or window.longest <= window.shortest:
             return
@@ -104,7 +101,7 @@ class Selector:
             )
         )
 
-    def take(self, everything: bool) -> Iterator[Representatives]:
+    def take(self, everything: bool) -> Iterator[Selected]:
         """Of the batches that have waited for long enough, or of them all."""
         while len(self._waiting) > (0 if everything else self._ahead):
             batch, screening = self._waiting.popleft()
@@ -117,7 +114,7 @@ class Selector:
             for i in np.flatnonzero(verdicts == KEEP_UNLESS_CORE).tolist():
                 if not self.orbit.manifold.attempt(backend, partial(self._is_core, batch.words[i])):
                     verdicts[i] = KEEP
-            yield Representatives(replace(batch, words=batch.words.select(verdicts == KEEP)))
+            yield Selected(replace(batch, words=batch.words.select(verdicts == KEEP)))
 
     def _screen(self, window: Window, certificate: Certificate) -> Screen:
         bk, domain = certificate.bk, self._domain(certificate)

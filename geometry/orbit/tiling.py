@@ -31,10 +31,7 @@ JOBS_AHEAD = 4
 
 @dataclass(frozen=True)
 class Orbit:
-    """The centre of the orbit method's tiles, which are lifts of the tetrahedron `base`: one for each element.
-
-    Its watermark is a length. Every shorter geodesic but the core curves has had a primitive element.
-    """
+    """The centre of the orbit method's tiles, which are lifts of the tetrahedron `base`: one for each element."""
 
     manifold: HyperbolicManifold = field(repr=False)
     base: int
@@ -59,6 +56,10 @@ class OrbitTiles(Packed[Tile]):
 
     def __len__(self) -> int:
         return len(self.words)
+
+    def follows(self, earlier: OrbitTiles | None) -> bool:
+        """Whether the same search found these later. Then the two have no representative in common."""
+        return earlier is None or (self.search is earlier.search and self.serial > earlier.serial)
 
     def unpack(self, index: int) -> Tile:
         element = self.orbit.alphabet.element(self.words[index])

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ...arithmetic.arrays import Array
+from ..topology.homology import Homology
 from ..topology.triangulation import AnyTriangulation
 from ..topology.words import Element, end, reverse, tighten
 from .polyhedron import Polyhedron
@@ -16,7 +17,7 @@ from .polyhedron import Polyhedron
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Words:
-    """Word i is letters[starts[i] : starts[i] + sizes[i]]."""
+    """Word i is letters[starts[i] : starts[i] + sizes[i]]. Each starts where the one before it ends."""
 
     letters: Array
     starts: Array
@@ -48,6 +49,18 @@ class Words:
         places = np.repeat(self.starts[which] - starts, sizes) + np.arange(sizes.sum())
         return Words(self.letters[places], starts, sizes)
 
+    def alphabetical_keys(self) -> Array:
+        """For `numpy.lexsort`: eight letters in each number, and the first ones in the last key."""
+        padded = np.zeros((len(self), -(-int(self.sizes.max(initial=1)) // 8) * 8), np.uint8)
+        padded[np.arange(padded.shape[1]) < self.sizes[:, None]] = self.letters
+        return padded.view(">u8").astype(np.uint64).T[::-1]
+
+    def totals(self, values: Array) -> Array:
+        """For each word, the sum of its letters' rows of `values`."""
+        running = np.cumsum(values[self.letters], axis=0)
+        running = np.concatenate([np.zeros_like(values[:1]), running])
+        return np.asarray(running[self.starts + self.sizes] - running[self.starts])
+
     def __len__(self) -> int:
         return len(self.sizes)
 
@@ -70,6 +83,11 @@ class Alphabet:
     def paths(self) -> list[bytes]:
         base, loops = self.polyhedron.base, self.polyhedron.loops
         return [path for loop in loops for path in (loop, reverse(self.triangulation, base, loop))]
+
+    def classes(self, homology: Homology, words: Words) -> Array:
+        """The coordinates of each word's class, as rows."""
+        letters = [self.element(bytes([letter])) for letter in range(len(self.paths))]
+        return homology.reduced(words.totals(homology.coordinates(letters)))
 
     def element(self, word: bytes) -> Element:
         base = self.polyhedron.base

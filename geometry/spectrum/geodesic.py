@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
+from itertools import zip_longest
 from typing import Any
 
 from ...arithmetic import Arb, ComplexInterval, Interval
 from ...arithmetic.errors import BadInput
+from ..structure.home import Home
 from ..topology.words import Element
 
 
@@ -36,6 +38,18 @@ class Geodesic:
     """The exact group element, from which any backend can compute the rest again."""
     straddles_cutoff: bool = False
     """The length's interval contains the cutoff, so the geodesic may be a little longer than that."""
+    home: Home | None = field(default=None, repr=False, compare=False, kw_only=True)
+    """Its manifold, for the operators that take geodesics one by one."""
+
+    def __setstate__(self, state: list[Any]) -> None:
+        """Releases before 0.3.0 pickled no `home`."""
+        for own, value in zip_longest(fields(self), state):
+            object.__setattr__(self, own.name, value)
+
+    def at_home(self) -> Home:
+        if self.home is None:
+            raise BadInput("this geodesic does not know its manifold: take it from a stream, or from a spectrum's pipe")
+        return self.home
 
     @property
     def trace(self) -> ComplexInterval:

@@ -13,6 +13,7 @@ from ...arithmetic import Interval
 from ...arithmetic.arrays import Array
 from ..doubles.engine import COMPILED
 from ..orbit.words import Alphabet, Words
+from ..structure.home import Home
 from ..topology.words import spell
 from .fixed_point import FINE, UNIT_IN_ONE
 from .geodesic import Geodesic
@@ -36,6 +37,7 @@ class GeodesicArray(Sequence[Geodesic]):
     """Whether there is room for a watermark between each geodesic and all those before it."""
     certified: bool
     digits: int
+    home: Home | None = None
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -50,7 +52,9 @@ class GeodesicArray(Sequence[Geodesic]):
             return replace(self, words=self.words.select(index), rows=rows, slack=slack, gaps=gaps)
         element = self.alphabet.shortened(self.words[index])
         word = spell(self.alphabet.triangulation, element)
-        return Geodesic(self.interval(index, LENGTH), self.interval(index, TORSION), word, None, element)
+        return Geodesic(
+            self.interval(index, LENGTH), self.interval(index, TORSION), word, None, element, home=self.home
+        )
 
     def __iter__(self) -> Iterator[Geodesic]:
         return (self[i] for i in range(len(self)))
@@ -83,3 +87,8 @@ class GeodesicArray(Sequence[Geodesic]):
             return spelled(self.alphabet, self.words)
         triangulation = self.alphabet.triangulation
         return " ".join(spell(triangulation, self.alphabet.shortened(word)) for word in self.words).encode()
+
+
+def length_at(geodesics: Sequence[Geodesic], index: int) -> Interval:
+    """Without building a geodesic of an array."""
+    return geodesics.interval(index, LENGTH) if isinstance(geodesics, GeodesicArray) else geodesics[index].length

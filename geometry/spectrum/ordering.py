@@ -2,80 +2,129 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import replace
-from functools import partial
-from typing import NamedTuple
+import math
+from collections.abc import Iterator, Sequence
 
-from ...arithmetic import Backend, Interval
-from ...arithmetic.errors import InsufficientPrecision
+import numpy as np
+
+from ...arithmetic import Backend
+from ...arithmetic.arrays import Array
+from ...arithmetic.decimals import bound_text
+from ...arithmetic.errors import BadInput
 from ...streams.events import Tally
-from ..structure.lengths import complex_length, reported
-from ..structure.manifold import Geometry, HyperbolicManifold
-from ..topology.words import Element, spell
-from .core_curves import CoreMarker
+from ..doubles.engine import Engine
+from ..orbit.selecting import Selected
+from ..orbit.words import Alphabet
+from ..structure.manifold import HyperbolicManifold
+from ..topology.words import Element
 from .geodesic import Geodesic
+from .measuring import Measured, Measurer
+from .measuring_arrays import SHORTEST, MeasuredWords, arrays_serve
 
-
-class _Held(NamedTuple):
-    low: float
-    high: float
-    length: Interval
-    torsion: Interval
-    element: Element
-    core_curve: int | None
+BATCH = 16384
+ELEMENTS_BETWEEN_PAUSES = 256
 
 
 class Sorter:
-    def __init__(self, manifold: HyperbolicManifold, backend: Backend, digits: int, tally: Tally) -> None:
-        self.manifold, self.backend, self.digits, self.tally = manifold, backend, digits, tally
-        self._held: list[_Held] = []
+    """What it holds is stored singly or in arrays, but stands in one queue, and that alone gives the watermark."""
+
+    def __init__(
+        self, manifold: HyperbolicManifold, backend: Backend, digits: int, engine: Engine, tally: Tally
+    ) -> None:
+        self.measurer, self.engine = Measurer(manifold, backend, digits, tally), engine
+        self.watermark = 0.0
+        self._singles: list[Measured] = []
+        self._arrays: MeasuredWords | None = None
         self._longest_released = 0.0
-        self._cores = CoreMarker(manifold, backend, tally)
 
-    def put(self, element: Element, core_curve: int | None = None) -> None:
-        held = self.manifold.attempt(self.backend, partial(self._measured, element, core_curve), self.tally)
-        cusp = self._cores.cusp_of(element, held.low, held.high)
-        self._held.append(held if cusp is None else held._replace(core_curve=cusp))
+    def put(self, element: Element, core_curve: int | None = None, letters: bytes | None = None) -> None:
+        found = self.measurer.measured(element, core_curve, self._longest_released)
+        if found.high < self.watermark:
+            promise = bound_text(self.watermark, "lower")
+            raise BadInput(f"a geodesic of length {found.length} comes after the watermark {promise}")
+        self._singles.append(found._replace(letters=letters) if letters else found)
 
-    def _measured(self, element: Element, core_curve: int | None, geometry: Geometry) -> _Held:
-        bk = geometry.bk
-        measured = complex_length(geometry, element, core_curve)
-        low, high = bk.lower(measured.length), bk.upper(measured.length)
-        if low < self._longest_released < high:
-            raise InsufficientPrecision("a length cannot be told from one that was delivered before")
-        length = reported(bk, measured.length, self.digits)
-        torsion = reported(bk, measured.torsion(bk), self.digits, significant=False)
-        self.backend = bk
-        return _Held(low, high, length, torsion, element, core_curve)
+    def put_all(self, elements: Sequence[Element]) -> Iterator[None]:
+        """It pauses where that takes long."""
+        for count, (element, letters) in enumerate(self._one_by_one(elements), 1):
+            self.put(element, None, letters)
+            if count % ELEMENTS_BETWEEN_PAUSES == 0:
+                yield
 
-    def release(self, watermark: float) -> Iterator[tuple[tuple[Geodesic, ...], float]]:
-        """The runs of overlapping lengths below the watermark, each with a length that no later one is below."""
-        held = self._held
-        held.sort(key=lambda item: item.low, reverse=True)
-        while held:
-            count, high = 1, held[-1].high
-            while count < len(held) and held[-1 - count].low <= high:
-                count, high = count + 1, max(high, held[-1 - count].high)
-            if high >= watermark:
-                break
-            run, held[-count:], self._longest_released = held[-count:], [], high
-            yield self._in_order(run), self.floor(watermark)
+    def _one_by_one(self, elements: Sequence[Element]) -> Iterator[tuple[Element, bytes | None]]:
+        """Those that the kernel does not take. It can multiply out only words in an alphabet."""
+        if not isinstance(elements, Selected):
+            return ((element, None) for element in elements)
+        orbit, words, measurer = elements.batch.orbit, elements.batch.words, self.measurer
+        long = len(words) and elements.batch.window.longest > SHORTEST
+        if long and arrays_serve(measurer.backend, measurer.digits, self.engine, len(words)):
+            self._arrays = self._arrays or MeasuredWords(orbit, measurer)
+            if self._arrays.orbit is orbit:
+                words = self._arrays.put(words, self.watermark)
+        return _with_elements(orbit.alphabet, iter(words))
 
-    def floor(self, watermark: float) -> float:
-        """After a release, a length that nothing that is held or beyond the watermark is below."""
-        return min(watermark, self._held[-1].low) if self._held else watermark
+    def release(self, complete: float) -> Iterator[Sequence[Geodesic]]:
+        """In order, once every geodesic shorter than `complete` has been put. `watermark` holds after each batch.
 
-    def _in_order(self, run: list[_Held]) -> tuple[Geodesic, ...]:
-        """By lower endpoint. Lengths that overlap get the same one, so that torsion orders them, not noise."""
-        run.sort(key=lambda item: item.length.lower)
-        first, geodesics = run[0].length, []
-        for _, _, length, torsion, element, core_curve in run:
-            if length.lower > first.upper:
-                first = length
-            shared = replace(length, lower=first.lower) if length is not first else length
-            geodesics.append(
-                Geodesic(shared, torsion, spell(self.manifold.triangulation, element), core_curve, element)
-            )
-        geodesics.sort(key=lambda g: (g.length.lower, round(float(g.torsion), 7), len(g.word), g.word))
-        return tuple(geodesics)
+        A batch is a run of overlapping lengths, or an array of many runs. There is always one, which may be empty.
+        """
+        queue, lows, highs = self._queue()
+        # After each of these numbers of geodesics there is room for a watermark.
+        cuts = np.r_[0, np.flatnonzero(highs < np.minimum(lows[1:], complete)) + 1]
+        singles, start = np.r_[np.flatnonzero(queue < 0), len(queue)], 0
+        while True:
+            stop = _end_of_batch(cuts, start, int(singles[singles.searchsorted(start)]))
+            self.watermark = max(self.watermark, min(complete, float(lows[stop])))
+            if stop == start:
+                yield ()
+                return
+            batch = self._in_order(queue[start:stop], cuts[cuts.searchsorted(start) : cuts.searchsorted(stop)] - start)
+            start, self._longest_released = stop, float(highs[stop - 1])
+            if stop == cuts[-1]:
+                self._keep_only(queue[stop:])
+                yield batch
+                return
+            yield batch
+
+    def _queue(self) -> tuple[Array, Array, Array]:
+        """All that is held, by the lower ends: a place in the arrays, or if negative in the list of singles.
+
+        With it come those lower ends followed by infinity, and the greatest upper end so far.
+        """
+        lows, highs = np.array([found[:2] for found in self._singles]).reshape(-1, 2).T
+        if self._arrays:
+            lows, highs = map(np.concatenate, zip((lows, highs), self._arrays.bounds(), strict=True))
+        order = lows.argsort()
+        lows, highs = np.append(lows[order], math.inf), np.maximum.accumulate(highs[order])
+        order -= len(self._singles)
+        return order, lows, highs
+
+    def _in_order(self, places: Array, firsts: Array) -> Sequence[Geodesic]:
+        if self._arrays and places.min() >= 0:
+            gaps = np.zeros(len(places), bool)
+            gaps[firsts] = True
+            return self._arrays.in_order(places, gaps)
+        return self.measurer.in_order([self._single(place) for place in places.tolist()])
+
+    def _single(self, place: int) -> Measured:
+        """An entry of the arrays that ties with a single geodesic is measured again, so that they can be compared."""
+        if place < 0 or self._arrays is None:
+            return self._singles[place]
+        word = self._arrays.word(place)
+        return self.measurer.measured(self._arrays.orbit.alphabet.shortened(word))._replace(letters=word)
+
+    def _keep_only(self, places: Array) -> None:
+        self._singles = [self._singles[place] for place in places[places < 0].tolist()]
+        if self._arrays:
+            self._arrays.keep_only(places[places >= 0])
+
+
+def _with_elements(alphabet: Alphabet, words: Iterator[bytes]) -> Iterator[tuple[Element, bytes]]:
+    return ((alphabet.shortened(word), word) for word in words)
+
+
+def _end_of_batch(cuts: Array, start: int, next_single: int) -> int:
+    """Many runs if they are all in the arrays, and otherwise one. `start` if none is complete."""
+    following = int(cuts.searchsorted(start)) + 1
+    full, before_single = int(cuts.searchsorted(start + BATCH)), int(cuts.searchsorted(next_single, "right")) - 1
+    return int(cuts[min(max(following, min(full, before_single)), len(cuts) - 1)])

@@ -68,6 +68,13 @@ class RepeatFilter:
             if self._backlog > (LARGEST_BACKLOG if fast else ELEMENTS_BETWEEN_PAUSES):
                 self._measure()
 
+    def know(self, elements: Sequence[Element]) -> None:
+        """Primitive elements of geodesics that have been delivered without us."""
+        low, high = excess_bounds(self.manifold, ElementArray.of(elements), self.backend, self.engine, self.tally)
+        self._found += elements
+        for bounds in zip(low, high, strict=True):
+            self._lengths.extend(self._length_range(*bounds))
+
     def _measure(self) -> None:
         if self._arrived:
             loops, self._arrived, self._backlog = ElementArray.joined(self._arrived), [], 0

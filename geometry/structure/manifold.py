@@ -14,6 +14,7 @@ from ...streams.events import Tally
 from ..doubles.engine import GENERIC, Engine
 from ..space.spinors import Matrix, balanced_product, inverse, product
 from ..topology.finite_proof import prove_words
+from ..topology.homology import Homology
 from ..topology.torus import cusp_tori
 from ..topology.triangulation import AnyTriangulation, FiniteTriangulation
 from ..topology.words import Element, Path, end, steps
@@ -58,6 +59,10 @@ class HyperbolicManifold:
         """Those about whose core curves the tetrahedra spin. To finite ones, a core is just a geodesic."""
         fillings = self.triangulation.fillings if self.structure == "ideal" else ()
         return tuple(i for i, filling in enumerate(fillings) if filling is not None)
+
+    @cached_property
+    def homology(self) -> Homology:
+        return Homology(self.triangulation)
 
     def certified(self, bk: Backend, engine: Engine) -> IdealStructure | FiniteStructure:
         if isinstance(self.triangulation, FiniteTriangulation):

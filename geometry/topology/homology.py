@@ -2,13 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import permutations
+from numbers import Integral
 
+import numpy as np
+
+from ...arithmetic.arrays import Array
+from ...arithmetic.errors import BadInput
 from .torus import cusp_tori
 from .triangulation import AnyTriangulation
 from .words import Element, letters
+
+LARGEST_COORDINATE = 2**24
+"""Below this, sums of billions of coordinates fit in 64 bits."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,7 +30,30 @@ class HomologyClass:
         return any(self.coordinates)
 
     def __rmul__(self, k: int) -> HomologyClass:
-        return _reduced([k * x for x in self.coordinates], self.orders)
+        if not isinstance(k, Integral):
+            return NotImplemented
+        return _reduced([int(k) * x for x in self.coordinates], self.orders)
+
+    __mul__ = __rmul__
+
+    def __neg__(self) -> HomologyClass:
+        return -1 * self
+
+    def __add__(self, other: HomologyClass) -> HomologyClass:
+        if not isinstance(other, HomologyClass):
+            return NotImplemented
+        if other.orders != self.orders:
+            raise BadInput(
+                f"classes of different groups cannot be added: their orders are {self.orders}, {other.orders}"
+            )
+        return _reduced([x + y for x, y in zip(self.coordinates, other.coordinates, strict=True)], self.orders)
+
+    def __radd__(self, zero: int) -> HomologyClass:
+        """For `sum`."""
+        return self if isinstance(zero, int) and zero == 0 else NotImplemented
+
+    def __sub__(self, other: HomologyClass) -> HomologyClass:
+        return self + -other
 
 
 def _reduced(coordinates: list[int], orders: tuple[int, ...]) -> HomologyClass:
@@ -96,3 +127,16 @@ class Homology:
     def class_of(self, element: Element) -> HomologyClass:
         sums = _exponents(self.triangulation, element)
         return _reduced([sum(x * y for x, y in zip(sums, f, strict=True)) for f in self._functionals], self.orders)
+
+    def coordinates(self, elements: Iterable[Element]) -> Array:
+        """A row for each. The entries are Python's integers if they are too large for NumPy's to add safely."""
+        rows = [self.class_of(element).coordinates for element in elements]
+        small = all(abs(x) < LARGEST_COORDINATE for row in [self.orders, *rows] for x in row)
+        return np.array(rows, np.int64 if small else object).reshape(len(rows), len(self.orders))
+
+    def reduced(self, rows: Array) -> Array:
+        """Modulo the orders, in place."""
+        for column, order in enumerate(self.orders):
+            if order:
+                rows[:, column] %= order
+        return rows

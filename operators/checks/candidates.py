@@ -14,11 +14,11 @@ from ..events import Candidates
 from .checker import Checker
 
 
-class PreLengthChecker(Checker[Candidates]):
-    stage, takes = "pre_length", Candidates
+class Represented:
+    """The promise of candidates: each geodesic below the watermark has had an element."""
 
-    def start(self) -> None:
-        self.expected = ExpectedGeodesics(self.ruler)
+    def __init__(self, ruler: Ruler) -> None:
+        self.ruler, self.expected = ruler, ExpectedGeodesics(ruler)
         self.expected.expect(ShortWords(self.ruler).loxodromics())
 
     def faults(self, event: Candidates) -> Iterator[str | None]:
@@ -32,6 +32,16 @@ class PreLengthChecker(Checker[Candidates]):
         yield self.expected.absentee(event.watermark)
 
 
+class _PreLengthChecker(Checker[Candidates]):
+    stage, takes = "pre_length", Candidates
+
+    def start(self) -> None:
+        self.promise = Represented(self.ruler)
+
+    def faults(self, event: Candidates) -> Iterator[str | None]:
+        return self.promise.faults(event)
+
+
 def check_pre_length() -> Operator[Candidates, Candidates]:
     """The geodesics of some hundred words, found by brute force, are represented before the watermark passes.
 
@@ -39,7 +49,7 @@ def check_pre_length() -> Operator[Candidates, Candidates]:
     >>> list(candidates.pipe(operators.check_pre_length()))[-1].watermark > 1.1
     True
     """
-    return stage(PreLengthChecker)
+    return stage(_PreLengthChecker)
 
 
 class CoreCurves:

@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
-from ...arithmetic.errors import BadInput, CheckFailed
+from ...arithmetic.errors import CheckFailed
 from ...geometry.checking.measuring import Ruler
 from ...streams import Worker
-from ..events import Progress
-from ..inputs import expect
+from ..events import Progress, expect, insist_on_one
 
 E = TypeVar("E", bound=Progress)
 
@@ -35,7 +34,6 @@ class Checker(Worker[E, E]):
         if not hasattr(self, "ruler"):
             self.ruler = Ruler(event.manifold)
             self.start()
-        elif event.manifold is not self.ruler.manifold:
-            raise BadInput("one stream carries events about two manifolds: load the manifold once")
+        insist_on_one(self.ruler.manifold, event)
         self.report(self.faults(event))
         yield event

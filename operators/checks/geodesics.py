@@ -9,9 +9,10 @@ from ...geometry.checking.expected import ExpectedGeodesics
 from ...geometry.checking.routes import Route
 from ...geometry.checking.short_words import ShortWords
 from ...geometry.spectrum.geodesic import Geodesic
+from ...streams import stage
 from ...streams.stages import Operator
 from ..events import Geodesics
-from ..inputs import passing_stage
+from ..one_by_one import on_events
 from .candidates import CoreCurves
 from .checker import Checker
 
@@ -22,7 +23,10 @@ def name_of(geodesic: Geodesic) -> str:
 
 
 class _SpectrumChecker(Checker[Geodesics]):
-    stage, takes = "filter_and_sort", Geodesics
+    takes = Geodesics
+
+    def __init__(self, stage: str) -> None:
+        self.stage = stage
 
     def start(self) -> None:
         self.expected, self.cores = ExpectedGeodesics(self.ruler), CoreCurves(self.ruler)
@@ -68,4 +72,13 @@ def check_filter_and_sort() -> Operator[Geodesics, Geodesics]:
     >>> sum(len(event.geodesics) for event in checked)
     2
     """
-    return passing_stage(_SpectrumChecker)
+    return on_events(stage(lambda: _SpectrumChecker("filter_and_sort")))
+
+
+def check_sort() -> Operator[Geodesics, Geodesics]:
+    """The tests of `check_filter_and_sort`, since the two operators deliver the same stream.
+
+    >>> sum(1 for _ in lenspec.geodesics("m004", max_len=1.1).pipe(operators.check_sort()))
+    2
+    """
+    return on_events(stage(lambda: _SpectrumChecker("sort")))

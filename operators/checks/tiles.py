@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
+from ...arithmetic.errors import BadInput
 from ...geometry.checking.coverage import Coverage, Surveyor
 from ...geometry.orbit.tiling import Orbit
 from ...geometry.tiling.centres import Centre, Horoball, Point
 from ...geometry.topology.words import spell
 from ...streams import stage
-from ...streams.stages import Operator
-from ..events import Tiles, lifts_as_candidates
-from .candidates import PreLengthChecker
+from ...streams.stages import Operator, chosen_once
+from ..events import Tiles, are_lifts, expect_lifts, lifts_as_candidates
+from .candidates import Represented
 from .checker import Checker
 
 MOST_TILES = 500_000
@@ -30,14 +31,12 @@ class TileChecker(Checker[Tiles]):
     stage, takes = "tile", Tiles
 
     def start(self) -> None:
-        self.elements: PreLengthChecker | None = None
         self.surveyor = Surveyor(self.ruler)
         self.coverages: dict[Centre, Coverage | None] = {}
 
     def faults(self, event: Tiles) -> Iterator[str | None]:
         if isinstance(event.centre, Orbit):
-            yield from self._orbit_faults(event)
-            return
+            raise BadInput("one stream carries the tiles of two methods")
         if event.centre not in self.coverages:
             self.coverages[event.centre] = Coverage(self.surveyor, event.centre)
         if (coverage := self.coverages[event.centre]) is None:
@@ -50,15 +49,6 @@ class TileChecker(Checker[Tiles]):
         if event.watermark > coverage.radius:
             yield self._fault(coverage, event.watermark)
 
-    def _orbit_faults(self, event: Tiles) -> Iterator[str | None]:
-        """They cover nothing, so we test what they promise: an element for each geodesic."""
-        if self.elements is None:
-            self.elements = PreLengthChecker()
-            self.elements.ruler = self.ruler
-            self.elements.start()
-        if not self.elements.expected.finished:
-            yield from self.elements.faults(lifts_as_candidates(event))
-
     def _fault(self, coverage: Coverage, radius: float) -> str | None:
         fault = coverage.fault(radius)
         return fault and f"about {name_of(coverage.centre)}, {fault}"
@@ -69,11 +59,40 @@ class TileChecker(Checker[Tiles]):
         return ()
 
 
+class _SearchChecker(Checker[Tiles]):
+    """Its tiles cover nothing, so we test what they promise: an element for each geodesic."""
+
+    takes = Tiles
+
+    def __init__(self, stage: str) -> None:
+        self.stage = stage
+
+    def start(self) -> None:
+        self.promise = Represented(self.ruler)
+
+    def faults(self, event: Tiles) -> Iterator[str | None]:
+        expect_lifts(event, f"check_{self.stage}")
+        if not self.promise.expected.finished:
+            yield from self.promise.faults(lifts_as_candidates(event))
+
+
+def check_orbit_search() -> Operator[Tiles, Tiles]:
+    """The geodesics of some hundred words, found by brute force, have had an element before the watermark passes.
+
+    >>> checked = operators.base_points("m004").pipe(operators.orbit_search(max_len=1), operators.check_orbit_search())
+    >>> all(event.proven for event in checked)
+    True
+    """
+    return stage(lambda: _SearchChecker("orbit_search"))
+
+
 def check_tile() -> Operator[Tiles, Tiles]:
     """No tile repeats, and no tile next to a delivered one is missing if a sample point in it is within the radius.
+
+    After the orbit method's search this is `check_orbit_search`.
 
     >>> checked = operators.base_points("m004").pipe(operators.tile(max_len=0.5), operators.check_tile())
     >>> all(event.proven for event in checked)
     True
     """
-    return stage(TileChecker)
+    return chosen_once(lambda first: _SearchChecker("tile") if are_lifts(first) else TileChecker())

@@ -5,8 +5,8 @@ import resource
 import psutil
 import pytest
 from lenspec import LimitReached, length_spectrum
-from lenspec.operators import memory
-from lenspec.operators.limits import Limits
+from lenspec.pipelines import memory
+from lenspec.pipelines.limits import Limits
 
 GB = 2**30
 

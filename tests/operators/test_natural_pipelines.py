@@ -71,6 +71,8 @@ def test_an_operator_of_a_spectrum_names_what_it_expected(operator):
     [
         *OF_A_SPECTRUM,
         *(op.tile(), op.pre_length(), op.inject_core_curves(), op.filter_and_sort(), interleave),
+        *(op.orbit_search(), op.select_representatives(), op.remove_repeats(), op.sort(), op.tile(method="auto")),
+        *(op.check_orbit_search(), op.check_select_representatives(), op.check_remove_repeats(), op.check_sort()),
         *(op.check_tile(), op.check_pre_length(), op.check_inject_core_curves(), op.check_margulis_growth()),
         op.shadow(op.each_geodesic(), op.each_geodesic()),
     ],
@@ -84,10 +86,16 @@ def test_every_operator_refuses_what_it_cannot_take(operator):
 
 def test_other_slips_are_named():
     with pytest.raises(lenspec.BadInput, match="before any reactivex operator"):
-        listed(lenspec.geodesics(M004).pipe(ops.take(3), op.with_homology()))
+        listed(lenspec.geodesics(M004).pipe(ops.take(3), op.up_to(2)))
     with pytest.raises(lenspec.BadInput, match="load returns"):
         op.Horoball("m004", 0)
     with pytest.raises(lenspec.BadInput, match="a backend is"):
         op.base_points(M004).pipe(op.tile)
     with pytest.raises(lenspec.BadInput, match="with a watermark, not Geodesic"):
-        listed(interleave(lenspec.geodesics(M004)))
+        listed(interleave(lenspec.geodesics(M004)[:3]))
+    with pytest.raises(lenspec.BadInput, match="streams of one kind"):
+        interleave(lenspec.geodesics(M004), lenspec.geodesics(M004).pipe(op.with_homology()))
+    with pytest.raises(lenspec.BadInput, match="not Candidates: they come from remove_repeats"):
+        listed(op.base_points(M004).pipe(op.tile(), op.pre_length(), op.sort()))
+    with pytest.raises(lenspec.BadInput, match="not Tiles: they come from orbit_search"):
+        listed(op.base_points(M004).pipe(op.tile(), op.select_representatives()))

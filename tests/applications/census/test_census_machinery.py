@@ -17,7 +17,7 @@ from command_line import lenspec
 from lenspec import BadInput, Undecided
 from lenspec.applications.census.findings import Reading
 from lenspec.geometry.orbit.jobs import Jobs
-from lenspec.operators.limits import Limits
+from lenspec.pipelines.limits import Limits
 from lenspec.streams import generate, iterate
 
 DATA = Path(__file__).parents[2] / "data" / "census"

@@ -21,9 +21,8 @@ from lenspec.geometry.foreign import normal_surfaces
 from lenspec.geometry.topology.gluing import Gluing, no_curves
 from lenspec.geometry.topology.slopes import normalised
 from lenspec.geometry.topology.validation import intersection_numbers
-from lenspec.operators import limits
 from lenspec.operators.options import Options
-from lenspec.pipelines import Run
+from lenspec.pipelines import Run, limits
 
 NEEDS_REGINA = "s789"
 O11_451858 = "lLLvvQQQccegiijhkhkjklpggvcvnjvnv_baab"  # Its name needs the package snappy-11-tets.

@@ -4,7 +4,7 @@ import time
 
 from lenspec.applications.census.job import Job
 from lenspec.geometry.doubles.compiling import kernel
-from lenspec.operators.limits import Limits
+from lenspec.pipelines.limits import Limits
 
 
 class SlowToCompile(Job):

@@ -21,12 +21,13 @@ from lenspec.geometry.doubles.engine import COMPILED
 from lenspec.geometry.doubles.wide_products import sharp_matrix
 from lenspec.geometry.orbit import certificate, choosing, cost, selecting, tiling
 from lenspec.geometry.orbit.certificate import CertifiedOrbit
-from lenspec.geometry.orbit.planning import plan
+from lenspec.geometry.orbit.planning import planned
 from lenspec.geometry.orbit.representatives_kernel import UNDECIDED
 from lenspec.geometry.space.spinors import axis, eigenvalue
 from lenspec.geometry.spectrum import measuring_kernel
 from lenspec.geometry.structure import dirichlet
 from lenspec.geometry.topology.words import Element
+from lenspec.operators import either_method
 from lenspec.operators.options import Options
 from lenspec.pipelines import Run
 from lenspec.streams import iterate
@@ -45,7 +46,7 @@ def by_tetrahedra(name, length):
 
 
 def orbit_of(name):
-    return plan(lenspec.load(name), "orbit", Arb(), COMPILED, 3.0)
+    return planned(lenspec.load(name), Arb(), COMPILED, 3.0)
 
 
 def spectrum_about(manifold, polyhedron, length, *between, backend="arb"):
@@ -56,7 +57,7 @@ def spectrum_about(manifold, polyhedron, length, *between, backend="arb"):
 
 
 def test_completing_a_wide_polyhedron_takes_little_memory():
-    orbit = plan(lenspec.load("s079"), "orbit", Arb(), COMPILED, 1.0).certified
+    orbit = planned(lenspec.load("s079"), Arb(), COMPILED, 1.0).certified
 
     def peak(proof):
         near = tiling._elements_near(orbit, proof, True)
@@ -103,7 +104,7 @@ def test_deep_sums(name, length, count, lengths, cosines):
 
 
 def test_arb_does_not_rely_on_the_faces_that_an_unverified_backend_added():
-    orbit = plan(lenspec.load(WEEKS), "orbit", Floating(), COMPILED, 3.0)
+    orbit = planned(lenspec.load(WEEKS), Floating(), COMPILED, 3.0)
     orbit.certified.further_faces[False] = (b"\xff",)
     stages = op.tile(max_len=3), op.pre_length(), op.inject_core_curves(), op.filter_and_sort(), op.up_to(3)
     found = iterate(reactivex.of(orbit).pipe(*stages, op.each_geodesic()))
@@ -187,7 +188,7 @@ def test_the_output_depends_neither_on_the_jobs_nor_on_who_does_them(monkeypatch
 def test_small_windows_and_batches_change_nothing(monkeypatch):
     expected = sorted((g.length.upper, g.word) for g in lenspec.length_spectrum("m004", 4.5, method="orbit"))
     monkeypatch.setattr(cost, "MOST_IN_A_WINDOW", 60)
-    monkeypatch.setattr("lenspec.geometry.spectrum.ordering_arrays.BATCH", 7)
+    monkeypatch.setattr("lenspec.geometry.spectrum.ordering.BATCH", 7)
     assert len(list(cost.windows([4.5]))) > 8
     assert sorted((g.length.upper, g.word) for g in lenspec.length_spectrum("m004", 4.5, method="orbit")) == expected
 
@@ -282,13 +283,16 @@ def test_a_base_point_of_symmetry_gives_the_right_answer_or_a_refusal(name, monk
     assert tried
 
 
-def test_users_operators_between_the_stages():
+def test_users_operators_between_the_stages(monkeypatch):
     orbit, expected = orbit_of(WEEKS), by_tetrahedra(WEEKS, 3)
     about = orbit.manifold, orbit.certified.polyhedron, 3
     assert spectrum_about(*about, ops.map(lambda e: replace(e, elements=tuple(e.elements) * 2))) == expected
     assert spectrum_about(*about, ops.flat_map(lambda e: reactivex.of(e, e))) == expected
+    unpacked_later = ops.map(lambda e: replace(e, elements=list(e.elements)) if e.watermark else e)
+    assert spectrum_about(*about, unpacked_later) == expected
+    monkeypatch.setattr(either_method, "MOST_REMEMBERED", 2)
     with pytest.raises(lenspec.BadInput, match="cannot be mixed"):
-        spectrum_about(*about, ops.map(lambda e: replace(e, elements=list(e.elements)) if e.watermark else e))
+        spectrum_about(*about, unpacked_later)
 
 
 def test_the_checker_sees_a_lost_batch():

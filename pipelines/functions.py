@@ -2,29 +2,25 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
 from typing import Unpack
 
 import reactivex
 from reactivex import Observable
 
-from . import operators
-from .arithmetic import Backend
-from .arithmetic.errors import BadInput
-from .geometry.margulis.results import Margulis
-from .geometry.spectrum.geodesic import Geodesic
-from .geometry.spectrum.results import Spectrum, Systole
-from .geometry.tiling import cost
-from .operators.help import explains_options
-from .operators.options import Keywords, Length, Options, exact_length, whole_number
-from .operators.run import Run
-from .operators.sources import load
+from .. import operators
+from ..arithmetic import Backend
+from ..arithmetic.errors import BadInput
+from ..geometry.margulis.results import Margulis
+from ..geometry.spectrum.geodesic import Geodesic
+from ..geometry.spectrum.results import Systole
+from ..geometry.tiling import cost
+from ..operators.help import explains_options
+from ..operators.options import Keywords, Length, Options, cutoff, whole_number
+from ..operators.sources import load
+from .run import Run
+from .spectrum import Spectrum
 
 __all__ = ["Run", "geodesics", "length_spectrum", "load", "margulis", "systole"]
-
-
-def _cutoff(name: str, value: Length | None) -> Fraction | None:
-    return None if value is None else exact_length(name, value)
 
 
 def _count(count: int | None) -> int | None:
@@ -48,11 +44,11 @@ def length_spectrum(
     >>> len(spectrum), spectrum.verified, spectrum[0].length, spectrum[0].torsion
     (8, True, 1.087070144995739, -1.722768449870090)
     """
-    cutoff, count = _cutoff("max_len", max_len), _count(count)
-    if cutoff is None and count is None:
+    last, count = cutoff("max_len", max_len), _count(count)
+    if last is None and count is None:
         raise BadInput("the length spectrum is infinite: give max_len or count, or stream it with geodesics()")
-    run = Run(manifold, Options(backend, digits, **options), cost.reach(cutoff, count))
-    return run.spectrum(run.geodesics(cutoff, count), cutoff)
+    run = Run(manifold, Options(backend, digits, **options), cost.reach(last, count))
+    return run.spectrum(run.geodesics(last, count))
 
 
 @explains_options
@@ -76,10 +72,10 @@ def geodesics(
     >>> next(g.length for g in lenspec.geodesics("m004") if g.length > 2)
     2.174140289991478
     """
-    cutoff, count = _cutoff("max_len", max_len), _count(count)
+    last, count = cutoff("max_len", max_len), _count(count)
     checked = Options(backend, digits, **options)
     described = Run(manifold, checked).manifold
-    events = reactivex.defer(lambda _: Run(described, checked).geodesics(cutoff, count, kept=False))
+    events = reactivex.defer(lambda _: Run(described, checked).geodesics(last, count, kept=False))
     return events.pipe(operators.each_geodesic())
 
 
@@ -100,8 +96,8 @@ def systole(
     >>> lenspec.systole("m004", max_len=0.5)
     m004: systole greater than 0.5 (verified)
     """
-    cutoff = _cutoff("max_len", max_len)
-    return Run(manifold, Options(backend, digits, **options), cost.reach(cutoff, 1)).systole(cutoff)
+    last = cutoff("max_len", max_len)
+    return Run(manifold, Options(backend, digits, **options), cost.reach(last, 1)).systole(last)
 
 
 @explains_options
@@ -121,5 +117,5 @@ def margulis(
     >>> lenspec.margulis("m004", stopper=0.5).statement
     'at least 0.5'
     """
-    cutoff = _cutoff("stopper", stopper)
-    return Run(manifold, Options(backend, digits, **options), cost.MARGULIS_REACH).margulis(cutoff)
+    last = cutoff("stopper", stopper)
+    return Run(manifold, Options(backend, digits, **options), cost.MARGULIS_REACH).margulis(last)

@@ -20,6 +20,10 @@ class Limits:
         self.max_memory = min(max_memory or memory_share(), room_under_ulimit())
         self._started = self._looked = clock.now()
 
+    @property
+    def seconds_left(self) -> float:
+        return self.timeout - (clock.now() - self._started)
+
     def check(self, _: object = None) -> None:
         now = clock.now()
         if now - self._started > self.timeout:

@@ -1,0 +1,71 @@
+"""The standard pipelines, as lists of the same operators that a user can wire."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from .. import operators as op
+from ..operators.options import Options
+from ..streams import Tally
+from ..streams.stages import Operator
+
+CORES = os.cpu_count() or 1
+
+
+class Step(NamedTuple):
+    stage: str
+    """One of the five names, by which users choose its backend and read its statistics."""
+    make: Callable[..., Operator[Any, Any]]
+    checker: Callable[[], Operator[Any, Any]]
+    settings: tuple[str, ...] = ()
+
+
+INJECTION = Step("inject_core_curves", op.inject_core_curves, op.check_inject_core_curves)
+SORT = Step("filter_and_sort", op.sort, op.check_filter_and_sort, ("engine", "digits"))
+GROWTH = Step("margulis_growth", op.margulis_growth, op.check_margulis_growth, ("stopper", "digits"))
+
+BY_TETRAHEDRA = (
+    Step("tile", op.tile, op.check_tile, ("engine", "max_len", "jobs")),
+    Step("pre_length", op.pre_length, op.check_pre_length, ("engine", "max_len")),
+    INJECTION,
+    Step("filter_and_sort", op.remove_repeats, op.check_remove_repeats, ("engine",)),
+    SORT,
+    GROWTH,
+)
+BY_ORBIT = (
+    Step("tile", op.orbit_search, op.check_orbit_search, ("engine", "max_len", "jobs", "executor")),
+    Step("pre_length", op.select_representatives, op.check_select_representatives, ("engine", "max_len", "jobs")),
+    INJECTION,
+    SORT,
+    GROWTH,
+)
+
+
+@dataclass(frozen=True)
+class Wiring:
+    """With `max_len`, which is also the stopper of the Margulis growth, a stream completes just beyond that."""
+
+    options: Options
+    max_len: Fraction | None
+    tallies: dict[str, Tally]
+
+    def operators(self, step: Step) -> list[Operator[Any, Any]]:
+        """The step's own, and its checker if the options ask for that."""
+        options = self.options
+        # Only the search can run on other machines, which may have more cores than this one.
+        jobs = options.jobs if step.stage == "tile" else min(options.jobs, CORES)
+        known: dict[str, Any] = {
+            "engine": options.engine,
+            "digits": options.digits,
+            "jobs": jobs,
+            "executor": options.executor,
+        }
+        known |= {"max_len": self.max_len, "stopper": self.max_len}
+        settings = {name: known[name] for name in step.settings}
+        tally = self.tallies.setdefault(step.stage, Tally())
+        operator = step.make(options.backend_of(step.stage), tally=tally, **settings)
+        return [operator, step.checker()] if options.check else [operator]
