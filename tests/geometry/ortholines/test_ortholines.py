@@ -2,7 +2,6 @@
 
 import math
 import pickle
-import random
 from dataclasses import replace
 
 import lenspec
@@ -10,6 +9,7 @@ import numpy as np
 import pytest
 import reactivex
 import snappy
+from disturbing import DISTURBANCES, disturbed
 from lenspec import BadInput, CheckFailed, LimitReached, operators, streams
 from lenspec.arithmetic import Arb
 from lenspec.geometry.ortholines.ends import centre_of
@@ -187,31 +187,18 @@ def through(events, *stages):
     return list(streams.iterate(reactivex.from_iterable(events).pipe(*stages)))
 
 
-def disturbed(events, chance):
-    """The same tiles in other batches, with watermarks that come later."""
-    pending, marks = [], {}
-    for event, following in zip(events, [*events[1:], None], strict=True):
-        pending += event.tiles
-        if following and following.centre == event.centre and chance.random() < 0.5:
-            continue
-        cut = chance.randint(0, len(pending))
-        for part in pending[:cut], pending[cut:]:
-            yield replace(event, tiles=part, watermark=marks.get(event.centre, -math.inf))
-        pending = []
-        if chance.random() < 0.5:
-            marks[event.centre] = event.watermark
-    yield from (replace(last, tiles=()) for last in {event.centre: event for event in events}.values())
-
-
 @pytest.mark.parametrize("ends", [("m003(-3,1)", None, None), ("m004", "cusp:0", "a"), ("m004", "a", "baB")])
 def test_no_delay_or_rebatching_changes_what_is_delivered(ends):
     centres, tiles = tiles_about(*ends, 1.1)
     plain = through(tiles, operators.ortholines(*centres))
     lines = [line for event in plain for line in event.ortholines]
     assert len(lines) > 3
-    for seed in range(3):
-        events = through(disturbed(tiles, random.Random(seed)), operators.ortholines(*centres))
-        assert [line for event in events for line in event.ortholines] == lines
+    for seed, how in enumerate(DISTURBANCES.values()):
+        events = through(tiles, disturbed(seed, **how), operators.ortholines(*centres))
+        found = [line for event in events for line in event.ortholines]
+        assert values(found) == pytest.approx(values(lines), abs=1e-14)
+        # Joining lets one centre's tiles overtake the other's, and another pair may then name an ortholine.
+        assert found == lines or (centres[0] != centres[1] and "join" in how)
         marks = [event.watermark for event in events]
         assert marks == sorted(marks) and marks[-1] == pytest.approx(plain[-1].watermark)
         assert all(
