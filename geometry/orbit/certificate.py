@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import TypeAlias, TypeVar
+from typing import TypeVar
 
 from ...arithmetic import Arb
 from ...arithmetic.arrays import Array
 from ...arithmetic.backend import Backend
 from ..doubles.engine import COMPILED, Engine
+from ..structure.dirichlet import Check, no_limits
 from ..structure.manifold import Geometry, HyperbolicManifold
 from . import search, search_kernel
 from .covering import covering
@@ -20,8 +21,6 @@ from .search import Finds, Range
 from .words import Alphabet, Words
 
 T = TypeVar("T")
-Check: TypeAlias = Callable[[], None]
-"""Raises if a limit has been reached. Work that delivers no events calls it often."""
 
 ROOT = Words.of([b""])
 
@@ -29,8 +28,8 @@ ROOT = Words.of([b""])
 class Certificate(Pairings):
     """It exists only if steps 1 and 2 of docs/orbit.md hold."""
 
-    def __init__(self, geometry: Geometry, polyhedron: Polyhedron, engine: Engine) -> None:
-        super().__init__(geometry, polyhedron)
+    def __init__(self, geometry: Geometry, polyhedron: Polyhedron, engine: Engine, check: Check = no_limits) -> None:
+        super().__init__(geometry, polyhedron, check)
         self.cover = covering(self)
         self.gap = least_displacement(self, self.cover, engine)
         """At most the cosh of the distance between two orbit points."""
@@ -43,7 +42,7 @@ class Certificate(Pairings):
 class CertifiedOrbit:
     """A polyhedron in a manifold, which each backend certifies for itself when it is first used."""
 
-    def __init__(self, manifold: HyperbolicManifold, polyhedron: Polyhedron, check: Check = lambda: None) -> None:
+    def __init__(self, manifold: HyperbolicManifold, polyhedron: Polyhedron, check: Check = no_limits) -> None:
         self.manifold, self.polyhedron, self.check = manifold, polyhedron, check
         self.alphabet = Alphabet(manifold.triangulation, polyhedron)
         self.further_faces: dict[bool, tuple[bytes, ...]] = {}
@@ -57,15 +56,16 @@ class CertifiedOrbit:
         """As `HyperbolicManifold.attempt`."""
 
         def certified(geometry: Geometry) -> T:
+            self.check()
             if geometry.bk not in self._certificates:
-                self._certificates[geometry.bk] = Certificate(geometry, self.polyhedron, engine)
+                self._certificates[geometry.bk] = Certificate(geometry, self.polyhedron, engine, self.check)
             return work(self._certificates[geometry.bk])
 
         return self.manifold.attempt(backend, certified)
 
     def pairings(self, geometry: Geometry) -> Pairings:
         """For work that needs no certificate, though it can share one's numbers."""
-        return self._certificates.get(geometry.bk) or Pairings(geometry, self.polyhedron)
+        return self._certificates.get(geometry.bk) or Pairings(geometry, self.polyhedron, self.check)
 
     def descend(self, backend: Backend, engine: Engine, wanted: Range, seeds: Words, budget: int) -> Finds:
         """As `search.descend`. The kernel goes first, and the generic code visits the elements that it leaves."""

@@ -10,7 +10,7 @@ import numpy as np
 from ...arithmetic.arrays import Array
 from ..space.spinors import Matrix
 from ..structure import dirichlet
-from ..structure.dirichlet import boost, dirichlet_domain, images, inverses, light_rays, seen_from, times
+from ..structure.dirichlet import Check, boost, dirichlet_domain, images, inverses, light_rays, no_limits, seen_from, times
 from ..structure.manifold import Geometry
 from ..topology.triangulation import Word, reduced
 from ..topology.words import Path, reverse, tighten
@@ -43,8 +43,8 @@ class _Lift(NamedTuple):
 class _Group:
     """The fundamental group in the frame of one tetrahedron, from a spanning tree of the others."""
 
-    def __init__(self, geometry: Geometry, base: int) -> None:
-        self.geometry, self.base, triangulation = geometry, base, geometry.triangulation
+    def __init__(self, geometry: Geometry, base: int, check: Check = no_limits) -> None:
+        self.geometry, self.base, self.check, triangulation = geometry, base, check, geometry.triangulation
         self.gluings = np.array([[self.in_doubles(m) for m in row] for row in geometry.gluings])
         paths, frames, crossed = {base: b""}, {base: np.eye(2, dtype=complex)}, set()
         self.loops: list[Path] = []
@@ -97,7 +97,7 @@ class _Surroundings:
     """The Dirichlet domain at one point, with the elements and neighbourhoods that bound those of nearby points."""
 
     def __init__(self, group: _Group, frame: Array, domain: dirichlet.Domain) -> None:
-        self.frame, self.domain = frame, domain
+        self.frame, self.domain, self.check = frame, domain, group.check
         pool = np.concatenate([domain.pairings, times(domain.pairings[:, None], domain.pairings).reshape(-1, 2, 2)])
         coshes = images(pool)[:, 0]
         # An element and its inverse move the origin equally far, but in other directions.
@@ -115,8 +115,10 @@ class _Surroundings:
 
     def _near(self, lift: _Lift) -> list[_Lift]:
         """Some lifts of the same neighbourhood that are near the origin."""
+        self.check()
         pairings = self.domain.pairings
         while (nearness := _nearness(times(pairings, lift.ends))).min() < 0.999 * _nearness(lift.ends):
+            self.check()
             lift = self._moved(lift, int(nearness.argmin()))
         once = np.concatenate([lift.ends[None], times(pairings, lift.ends)])
         nearness = _nearness(times(pairings[:, None], once)).ravel()
@@ -136,7 +138,7 @@ class _Surroundings:
 
 
 def _surroundings(group: _Group, frame: Array, guesses: list[Word]) -> _Surroundings | None:
-    domain = dirichlet_domain(seen_from(frame, group.generators), guesses)
+    domain = dirichlet_domain(seen_from(frame, group.generators), guesses, group.check)
     return _Surroundings(group, frame, domain) if domain and len(domain.words) <= MOST_LETTERS - 32 else None
 
 
@@ -160,10 +162,10 @@ def _polyhedron(group: _Group, here: _Surroundings) -> Choice | None:
 class Chooser:
     """Walks downhill by random steps, with a fixed seed."""
 
-    def __init__(self, geometry: Geometry, seed: int = 0) -> None:
+    def __init__(self, geometry: Geometry, seed: int, check: Check) -> None:
         self.random, self.stride = np.random.default_rng(seed), 0.25
         roomiest = sorted(range(len(geometry.tetrahedra)), key=lambda t: -round(geometry.tetrahedra[t].inradius, 6))
-        self.group = _Group(geometry, roomiest[seed % len(roomiest)])
+        self.group = _Group(geometry, roomiest[seed % len(roomiest)], check)
         # Turned, since q lies above p, and a cusp straight above both would make distances tie.
         turn = np.linalg.qr(self.random.normal(size=(2, 2)) + 1j * self.random.normal(size=(2, 2)))[0]
         self.here = _surroundings(self.group, self._step(0.03) @ turn / np.sqrt(np.linalg.det(turn)), [])
@@ -177,6 +179,7 @@ class Chooser:
             return
         move, least = np.eye(2, dtype=complex), self.cosh
         for _ in range(TRIALS_IN_A_ROUND):
+            self.group.check()
             trial = move @ self._step(self.stride)
             if better := (cost := self.here.cost(trial)) < least:
                 move, least = trial, cost

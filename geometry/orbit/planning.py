@@ -9,9 +9,10 @@ from functools import partial
 from ...arithmetic.backend import Backend
 from ...arithmetic.errors import InsufficientPrecision
 from ..doubles.engine import COMPILED, Engine
+from ..structure.dirichlet import Check, no_limits
 from ..structure.manifold import HyperbolicManifold
 from ..tiling.cost import HOPELESS, rough_volume, tile_counts, tiling_seconds
-from .certificate import CertifiedOrbit, Check
+from .certificate import CertifiedOrbit
 from .choosing import Choice, Chooser
 from .cost import SECONDS_PER_GENERIC_NODE, SECONDS_PER_GEODESIC, SECONDS_PER_NODE, geodesics_up_to, search_seconds
 from .covering import WIDEST, Unsuitable
@@ -30,22 +31,17 @@ LARGEST_VOLUME = 50
 
 
 def _choice(manifold: HyperbolicManifold, backend: Backend, length: float, seed: int, check: Check) -> Choice:
-    chooser = manifold.attempt(backend, partial(Chooser, seed=seed))
+    chooser = manifold.attempt(backend, partial(Chooser, seed=seed, check=check))
     for done in range(MOST_IMPROVEMENTS):
         # Each further round gains less than the one before.
         price = 2 * SECONDS_TO_IMPROVE * (done + 1) ** 1.5
         if chooser.cosh < WIDEST and search_seconds(manifold, chooser.cosh, length) < price:
             break
-        check()
         chooser.improve()
     with chooser.group.geometry.bk.working():
         if (choice := chooser.choice()) is None:
             raise Unsuitable("its Dirichlet domain is too large to be found in doubles")
     return choice
-
-
-def _nothing() -> None:
-    """No limits."""
 
 
 def _best(
@@ -69,7 +65,7 @@ def _best(
 
 
 def planned(
-    manifold: HyperbolicManifold, backend: Backend, engine: Engine, length: float, check: Check = _nothing
+    manifold: HyperbolicManifold, backend: Backend, engine: Engine, length: float, check: Check = no_limits
 ) -> Orbit:
     """A certified orbit for a search up to about this length. `check` raises if a limit has been reached."""
     orbit = _best(manifold, backend, engine, min(length, HOPELESS), math.inf, check)
@@ -78,7 +74,7 @@ def planned(
 
 
 def planned_if_it_pays(
-    manifold: HyperbolicManifold, backend: Backend, engine: Engine, length: float, check: Check = _nothing
+    manifold: HyperbolicManifold, backend: Backend, engine: Engine, length: float, check: Check = no_limits
 ) -> Orbit | None:
     """None if the paper's tiling by tetrahedra promises to be faster."""
     if length > HOPELESS:

@@ -16,6 +16,7 @@ from ...arithmetic.arrays import Array
 from ..doubles.wide import widened
 from ..space.minkowski import image, preimage
 from ..space.spinors import Four, Matrix, balanced_product, inverse, product
+from ..structure.dirichlet import Check, no_limits
 from ..structure.manifold import Geometry
 from ..structure.tetrahedron import Neighbourhood
 from ..topology.words import Path, end
@@ -40,10 +41,10 @@ class Polyhedron:
 
 
 class Pairings:
-    """The elements of S in the numbers of one backend."""
+    """The elements of S in the numbers of one backend. Each product in them first checks the run's limits."""
 
-    def __init__(self, geometry: Geometry, polyhedron: Polyhedron) -> None:
-        self.geometry, self.polyhedron, self.bk = geometry, polyhedron, geometry.bk
+    def __init__(self, geometry: Geometry, polyhedron: Polyhedron, check: Check = no_limits) -> None:
+        self.geometry, self.polyhedron, self.bk, self.check = geometry, polyhedron, geometry.bk, check
         a, b, c = map(self.bk.complex, polyhedron.frame)
         self.frame: Matrix = a, b, c, (b * c + 1) / a
         self.matrices = [n for m in map(self.of_loop, polyhedron.loops) for n in (m, inverse(m))]
@@ -56,14 +57,17 @@ class Pairings:
         return np.array([[widened(self.bk, z) for z in m] for m in self.matrices], np.complex128)
 
     def of_loop(self, loop: Path) -> Matrix:
+        self.check()
         return product(product(inverse(self.frame), self.geometry.along(self.polyhedron.base, loop)), self.frame)
 
     def of_word(self, word: Iterable[int]) -> Matrix:
+        self.check()
         return balanced_product([self.matrices[letter] for letter in word] or [self.geometry.identity])
 
     def neighbourhoods(self) -> list[Neighbourhood]:
         geometry, base, found = self.geometry, self.polyhedron.base, []
         for path, vertex in self.polyhedron.cusp_corners:
+            self.check()
             ends, bound = geometry.tetrahedra[end(geometry.triangulation, base, path)].neighbourhoods[vertex]
             found.append(Neighbourhood(product(product(inverse(self.frame), geometry.along(base, path)), ends), bound))
         return found

@@ -99,6 +99,7 @@ def _is_nearest(domain: Domain, g: Matrix) -> bool:
     walkers, sure = [_Walker(identity, line), _Walker(identity, (b, -a, d, -c))], True
     nearness, starts = walkers[0].nearness(), [walker.progress() for walker in walkers]
     for _ in range(LONGEST_WALK):
+        domain.certificate.check()
         i = min((0, 1), key=lambda i: bk.approx(walkers[i].progress() / starts[i]).real)
         sides = walkers[i].sides(domain)
         rough = np.array([[bk.approx(x).real for x in pair] for pair in sides])

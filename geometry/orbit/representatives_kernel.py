@@ -13,6 +13,7 @@ from ..doubles.compiling import index, inlined, inner, kernel
 from ..doubles.products import IDENTITY, DoubleMatrix, enclosure, squared_norm, step
 from ..doubles.wide_products import sharp_matrix
 from ..space.spinors import axis, displacement, eigenvalue, inverse, product, stretch
+from ..structure.dirichlet import Check
 from ..tiling.walls import Position
 from .faces_kernel import multiplied_out, side, side_error
 from .search_kernel import half_turn, orientation
@@ -20,6 +21,7 @@ from .words import Words
 
 KEEP, DROP, UNDECIDED, KEEP_UNLESS_CORE = range(4)
 LONGEST_WALK = 10_000
+WORDS_BETWEEN_CHECKS = 2048
 
 
 class Edges(NamedTuple):
@@ -203,8 +205,11 @@ def screen_words(screen: Screen, words: tuple[Array, Array, Array], verdicts: Ar
                 verdicts[i] = KEEP_UNLESS_CORE
 
 
-def screened(screen: Screen, words: Words) -> Array:
+def screened(screen: Screen, words: Words, check: Check) -> Array:
     """A verdict for each word."""
     verdicts = np.empty(len(words), np.uint8)
-    screen_words(screen, words.arrays, verdicts)
+    for start in range(0, len(words), WORDS_BETWEEN_CHECKS):
+        check()
+        part = slice(start, start + WORDS_BETWEEN_CHECKS)
+        screen_words(screen, (words.letters, words.starts[part], words.sizes[part]), verdicts[part])
     return verdicts

@@ -44,6 +44,7 @@ def _loops_within(pairings: Pairings, radius: Number, engine: Engine) -> Iterato
     tiling = PointTiling(Point(pairings.geometry.manifold, base), bk, engine, Tally())
     wider = bk.upper(radius + length_of_excess(bk, displacement(pairings.frame)))
     for tiles, _ in tiling.grow(max(wider, tiling.radius_for(0))):
+        pairings.check()
         yield from paths_to_lifts(tiles, base)
 
 

@@ -93,7 +93,7 @@ class Selector:
         if self.engine.runs(screen_words, SECONDS_PER_VERDICT * len(batch)):
             if window not in self._screens:
                 self._screens = {window: self.orbit.attempt(self.backend, self.engine, partial(self._screen, window))}
-            verdicts = partial(screened, self._screens[window], batch.words)
+            verdicts = partial(screened, self._screens[window], batch.words, self.orbit.check)
         self._waiting.append(
             (
                 replace(batch, window=window),
@@ -127,5 +127,6 @@ class Selector:
 
     def _is_core(self, word: bytes, geometry: Geometry) -> bool:
         """The next stage injects the core curves, which need not come near p."""
+        self.orbit.check()
         element = self.orbit.alphabet.element(word)
         return bool(geometry.manifold.filled_cusps) and locate(geometry, *axis_of(geometry, element)) is None

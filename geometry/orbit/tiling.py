@@ -100,12 +100,12 @@ def _engine_for(orbit: CertifiedOrbit, wanted: Range, engine: Engine) -> Engine:
     return COMPILED if engine.runs(walk_subtrees, seconds) else GENERIC
 
 
-def _elements_near(orbit: CertifiedOrbit, certificate: Certificate, engine: Engine) -> Words:
+def _elements_near(orbit: CertifiedOrbit, certificate: Certificate, engine: Engine) -> Iterator[bytes]:
     """All but the identity that move p by at most twice the covering radius, and perhaps a few more."""
     bk, cosh = certificate.bk, certificate.bk.real(certificate.cover.cosh)
     wanted = Range(bk.upper((cosh * cosh * 2 - 1) * LEAN * LEAN))
     job = partial(_job, orbit, bk, _engine_for(orbit, wanted, engine), wanted)
-    return Words.joined([finds.wanted for finds in _finds(partial(partial, job), 0)])
+    return (word for finds in _finds(partial(partial, job), 0) for word in finds.wanted)
 
 
 def completion(orbit: CertifiedOrbit, engine: Engine, certificate: Certificate) -> tuple[bytes, ...]:

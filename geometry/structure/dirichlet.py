@@ -6,20 +6,25 @@ are those with n . x <= 1, where n = v / (t - 1). So the domain is dual to the c
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import reduce
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from ...arithmetic.arrays import Array
 from ..topology.triangulation import Word, inverse_word, reduced
 
+Check: TypeAlias = Callable[[], None]
+"""Raises if a limit has been reached. Work that delivers no events calls it often."""
+
 SAME = 1e-7
 """Two poles that differ by less belong to one element, as far as doubles can tell."""
 MOST_ROUNDS, MOST_FACES = 40, 400
 LONGEST_WORDS = 100_000
 """The letters in all the words of a round. In a group that is not discrete they double from round to round."""
+LARGEST_TABLE = 2**18
+"""A table that has an entry for each of many pairs is made in parts of about so many entries."""
 
 _BOX = np.vstack([np.eye(3), -np.eye(3)]) @ np.linalg.qr(np.sin(np.arange(1, 10) ** 2).reshape(3, 3))[0] / 2
 """The poles of a tilted cube around the Klein ball, which keeps an unfinished domain bounded."""
@@ -38,6 +43,10 @@ class Domain(NamedTuple):
     """The three faces at each corner, counterclockwise. Where more faces meet, there are several equal corners."""
     points: Array
     """Each corner in the Klein model."""
+
+
+def no_limits() -> None:
+    """The check of a run that may take what it needs."""
 
 
 def inverses(matrices: Array) -> Array:
@@ -121,9 +130,10 @@ def _repeats(vectors: Array) -> Array:
     return repeats
 
 
-def _drawn_in(m: Array, word: Word, pairings: Array, words: list[Word]) -> Word:
+def _drawn_in(m: Array, word: Word, pairings: Array, words: list[Word], check: Check) -> Word:
     """The element times pairings, for as long as these bring its image of the origin nearer."""
     for _ in range(10_000):
+        check()
         sizes = (abs(products := times(m, pairings)) ** 2).sum(axis=(1, 2))
         if sizes[best := sizes.argmin()] > (abs(m) ** 2).sum() * (1 - SAME) or len(word) > LONGEST_WORDS:
             break
@@ -131,21 +141,26 @@ def _drawn_in(m: Array, word: Word, pairings: Array, words: list[Word]) -> Word:
     return word if (abs(m) ** 2).sum() > 2 + SAME else ()
 
 
-def _cutting_products(pairings: Array, words: list[Word], points: Array) -> list[Word]:
+def _cutting_products(pairings: Array, words: list[Word], points: Array, check: Check) -> list[Word]:
     """The products of two pairings whose bisectors cut a corner off the domain, the nearest ones first."""
-    ends = images(times(pairings[:, None], pairings[None]).reshape(-1, 2, 2))
-    cuts = ((ends[:, 1:] @ points.T).max(axis=1) > (ends[:, 0] - 1) * (1 + SAME)) & (ends[:, 0] > 1 + SAME)
-    sizes = np.array([len(word) for word in words])
-    found = np.flatnonzero(cuts)
-    if len(found):
-        found = found[np.argsort(np.add.outer(sizes, sizes).ravel()[found], kind="stable")]
-        found = found[~_repeats(ends[found, 1:] / ends[found, :1])]
-        found = found[np.argsort(ends[found, 0], kind="stable")[: 16 + len(words)]]
-    return [reduced(words[k // len(words)] + words[k % len(words)]) for k in found.tolist()]
+    parts, rows = [], 1 + LARGEST_TABLE // (len(words) * len(points) + 1)
+    for start in range(0, len(words), rows):
+        check()
+        ends = images(times(pairings[start : start + rows, None], pairings).reshape(-1, 2, 2))
+        cuts = ((points @ ends[:, 1:].T).max(axis=0) > (ends[:, 0] - 1) * (1 + SAME)) & (ends[:, 0] > 1 + SAME)
+        parts.append((start * len(words) + np.flatnonzero(cuts), ends[cuts]))
+    if not any(len(pairs) for pairs, _ in parts):
+        return []
+    pairs, ends = map(np.concatenate, zip(*parts, strict=True))
+    (firsts, seconds), sizes = np.divmod(pairs, len(words)), np.array([len(word) for word in words])
+    found = np.argsort(sizes[firsts] + sizes[seconds], kind="stable")
+    found = found[~_repeats(ends[found, 1:] / ends[found, :1])]
+    found = found[np.argsort(ends[found, 0], kind="stable")[: 16 + len(words)]]
+    return [reduced(words[firsts[k]] + words[seconds[k]]) for k in found.tolist()]
 
 
 @np.errstate(all="ignore")
-def dirichlet_domain(generators: Array, guesses: Sequence[Word] = ()) -> Domain | None:
+def dirichlet_domain(generators: Array, guesses: Sequence[Word] = (), check: Check = no_limits) -> Domain | None:
     """None if it does not settle, as for a group that is not discrete or has infinite volume.
 
     `guesses` may be the words of the faces about a nearby origin, which saves most of the work.
@@ -155,6 +170,7 @@ def dirichlet_domain(generators: Array, guesses: Sequence[Word] = ()) -> Domain 
     group, letters = _Group(generators), [(k + 1,) for k in range(len(generators))]
     words = list(guesses) or letters
     for _ in range(MOST_ROUNDS):
+        check()
         if sum(map(len, words)) > LONGEST_WORDS:
             return None
         words = group.distinct(words)
@@ -167,9 +183,9 @@ def dirichlet_domain(generators: Array, guesses: Sequence[Word] = ()) -> Domain 
             return None
         kept = group.distinct([words[k] for k in faces])
         pairings = group.matrices(kept)
-        news = _cutting_products(pairings, kept, points)
+        news = _cutting_products(pairings, kept, points, check)
         # The faces of a smaller group's domain would settle too.
-        news = news or [w for x in letters if (w := _drawn_in(group.known[x], x, pairings, kept))]
+        news = news or [w for x in letters if (w := _drawn_in(group.known[x], x, pairings, kept, check))]
         if not news:
             corners, points = corners_of(poles_of(pairings))
             finite = corners.max() < len(kept) and (points**2).sum(axis=1).max() < 1 + 1e-6

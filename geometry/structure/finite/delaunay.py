@@ -48,16 +48,16 @@ def finite_manifold(ideal: Triangulation, check_time: Callable[[], None] = lambd
     for dual in better:
         with suppress(Undecided):
             return HyperbolicManifold(dual)
+        check_time()
     return HyperbolicManifold(last)
 
 
 def _domains(generators: Array, check_time: Callable[[], None]) -> Iterator[tuple[Origin, Domain]]:
     centre, random, guesses, misses = _central_frame(generators), np.random.default_rng(0), list[Word](), 0
     for _ in range(MOST_POINTS):
-        check_time()
         point = _origin_of(centre @ boost(random.normal(scale=SPREAD, size=3)))
         frame = np.array(point.frame(Floating()), complex).reshape(2, 2)
-        if domain := dirichlet_domain(seen_from(frame, generators), guesses):
+        if domain := dirichlet_domain(seen_from(frame, generators), guesses, check_time):
             yield point, domain
         elif (misses := misses + 1) == MOST_MISSES:
             return
@@ -116,7 +116,8 @@ def _dual(ideal: Triangulation, domain: Domain, point: Origin) -> FiniteTriangul
     pairs = sorted({pair for corner in domain.corners.tolist() for pair in permutations([-1, *corner], 2)})
     first, second = np.transpose(pairs)
     moved = images(times(inverses(matrices[first]), matrices[second]))
-    for pair, gaps in zip(pairs, abs(moved[:, None] - vertices).max(axis=2), strict=True):
+    for pair, vertex in zip(pairs, moved, strict=True):
+        gaps = abs(vertex - vertices).max(axis=1)
         if gaps.min() > 1e-6 * vertices[gaps.argmin(), 0]:
             return None
         quotients[pair] = int(gaps.argmin())

@@ -60,7 +60,7 @@ def test_completing_a_wide_polyhedron_takes_little_memory():
     orbit = planned(lenspec.load("s079"), Arb(), COMPILED, 1.0).certified
 
     def peak(proof):
-        near = tiling._elements_near(orbit, proof, True)
+        near = list(tiling._elements_near(orbit, proof, COMPILED))
         whole_matrix = 8 * len(near) * len(proof.cover.hull.centres)
         tracemalloc.start()
         try:
@@ -239,8 +239,8 @@ def test_the_faces_of_a_subgroup_are_refused(monkeypatch):
     manifold = lenspec.load("m003(-3,1)")
     subgroup = choosing._Group.__init__
 
-    def kernel_of_a_map_to_z5(self, geometry, base):
-        subgroup(self, geometry, base)
+    def kernel_of_a_map_to_z5(self, geometry, base, check):
+        subgroup(self, geometry, base, check)
         homology = lenspec.geometry.topology.homology.Homology(manifold.triangulation)
         words = [word for n in (1, 2, 3) for word in itertools.product([-3, -2, -1, 1, 2, 3], repeat=n)]
         words = [w for w in words if not homology.class_of(Element.of(base, self.path(w))).coordinates[0]]
