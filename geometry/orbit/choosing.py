@@ -10,7 +10,17 @@ import numpy as np
 from ...arithmetic.arrays import Array
 from ..space.spinors import Matrix
 from ..structure import dirichlet
-from ..structure.dirichlet import Check, boost, dirichlet_domain, images, inverses, light_rays, no_limits, seen_from, times
+from ..structure.dirichlet import (
+    Check,
+    boost,
+    dirichlet_domain,
+    images,
+    inverses,
+    light_rays,
+    no_limits,
+    seen_from,
+    times,
+)
 from ..structure.manifold import Geometry
 from ..topology.triangulation import Word, reduced
 from ..topology.words import Path, reverse, tighten

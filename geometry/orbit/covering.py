@@ -24,6 +24,8 @@ Pole = tuple[Number, Number, Number]
 
 WIDEST = 30.0
 """The cosh of a covering radius at which the method cannot pay: the work grows with its fourth power."""
+AT_INFINITY = 1e-10
+"""To the choice in doubles, a corner x with a smaller <x, x> looks like an ideal one."""
 
 
 class Unsuitable(Undecided):
@@ -40,6 +42,10 @@ class Vectors(NamedTuple):
     def of(bk: Backend, vectors: Sequence[Four]) -> Vectors:
         parts = discs(bk, [x for vector in vectors for x in vector]).real.reshape(-1, 4, 2)
         return Vectors(parts[..., 0], float(parts[..., 1].max(initial=0)))
+
+    def is_sharp(self) -> bool:
+        """Whether the blur is that of rounding to doubles, which more bits would not lessen."""
+        return bool(self.blur <= 64 * U * abs(self.centres).max(initial=1))
 
 
 def products(points: Vectors, vectors: Vectors) -> tuple[Array, Array]:
@@ -66,6 +72,8 @@ def _corner(bk: Backend, a: Pole, b: Pole, c: Pole) -> Four:
     """Where three planes n . x = 1 meet, if their poles turn counterclockwise."""
     x, y, z = _cross((b[0] - a[0], b[1] - a[1], b[2] - a[2]), (c[0] - a[0], c[1] - a[1], c[2] - a[2]))
     determinant = a[0] * x + a[1] * y + a[2] * z
+    if bk.certainly_less(determinant, 0):
+        raise Unsuitable("doubles have misjudged a corner of its Dirichlet domain")
     if not bk.certainly_less(0, determinant):
         raise InsufficientPrecision("a corner of the Dirichlet domain is not provably convex")
     return bk.real(1), x / determinant, y / determinant, z / determinant
@@ -134,7 +142,11 @@ def covering(pairings: Pairings) -> Covering:
     least = float(products(hull, hull)[0].min())
     held = _hold(rays, np.r_[homes[inside], homes[starts]], Vectors(np.concatenate([corners[inside], cuts]), blur))
     if not (held and least > 0.5 / WIDEST**2):
-        if bk.rigorous and not max(blur, rays.blur) < 1e-12:
+        if bk.rigorous and not (Vectors(corners, blur).is_sharp() and rays.is_sharp()):
             raise InsufficientPrecision("the Dirichlet domain is blurred")
+        in_tubes = [home != NOWHERE and not regions[home].is_horoball for home in homes.tolist()]
+        deep = Vectors(corners[in_tubes], blur)
+        if (abs(products(deep, deep)[0]) < AT_INFINITY).any():
+            raise Unsuitable("a core curve is so short that doubles cannot tell its tube from a cusp")
         raise Unsuitable("its Dirichlet domain is not provably bounded outside the cusps")
     return Covering(hull, UP / math.sqrt(least))

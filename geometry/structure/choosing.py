@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from ...arithmetic.errors import BadInput, Undecided, shown
+from ...arithmetic.errors import BadInput, LimitReached, Undecided, shown
 from ..retriangulating import read
 from ..retriangulating.solutions import Taker
 from ..topology.triangulation import FiniteTriangulation, Triangulation
@@ -32,8 +32,9 @@ def read_manifold(
     def takes(solution: Triangulation) -> bool:
         try:
             taken.append(finite_manifold(solution, check_time))
+        except LimitReached:
+            raise  # That is no refusal.
         except Undecided as error:
-            check_time()  # Running out of time is no refusal.
             refusals.append(error)
         return bool(taken)
 
@@ -62,6 +63,7 @@ def _finite(ideal: Triangulation, check_time: Callable[[], None]) -> HyperbolicM
         raise BadInput(f"{shown(ideal.name)} has a cusp, and only a closed manifold has a finite triangulation")
     try:
         return finite_manifold(ideal, check_time)
+    except LimitReached:
+        raise
     except Undecided as error:
-        check_time()
         raise Undecided(f"no finite triangulation of {shown(ideal.name)} was proven: {error}") from None
