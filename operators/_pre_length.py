@@ -10,10 +10,8 @@ from ..arithmetic import Backend
 from ..arithmetic.errors import BadInput
 from ..geometry.doubles.engine import Engine
 from ..geometry.spectrum.candidates import Reached, candidates
-from ..geometry.spectrum.candidates_kernel import Batch
 from ..geometry.structure.lengths import excess
 from ..geometry.tiling.centres import Point
-from ..geometry.tiling.tiler import BURST, weight
 from ..geometry.topology.words import Element
 from ..streams import Tally
 from ._tile import horizon
@@ -27,8 +25,6 @@ class PreLength(ManifoldWorker[Tiles, Candidates]):
     def __init__(self, backend: Backend, engine: Engine, max_len: Fraction | None, tally: Tally) -> None:
         super().__init__(backend, tally)
         self.engine, self.horizon = engine, horizon(max_len)
-        self.waiting: list[Batch] = []
-        self.weight = 0
         self.watermark = 0.0
         self.most = math.inf
         """At least the excess of the horizon."""
@@ -43,24 +39,16 @@ class PreLength(ManifoldWorker[Tiles, Candidates]):
         if not isinstance(point := event.centre, Point):
             raise BadInput("pre_length takes the tiles about base points, not about a horoball or a line")
         self.tally.rejections += len(event.tiles)
+        for elements in candidates(
+            self.manifold, point.base, event.tiles, self.most, self.backend, self.engine, self.tally
+        ):
+            if elements:
+                yield self._event(elements)
+        # Only now that all the tiles' candidates are out does the watermark move.
         self.reached.cover(point.base, event.watermark)
-        self.waiting.append((point.base, event.tiles))
-        self.weight += weight(event.tiles)
-        if self.weight >= BURST or min(self.horizon, self.reached.length) > self.watermark:
-            yield from self.finish()
-
-    def finish(self) -> Iterator[Candidates]:
-        """Only when the candidates of all the waiting tiles are out does the watermark move."""
-        waiting, self.waiting, self.weight = self.waiting, [], 0
-        if not waiting:
-            return
-        batches = candidates(self.manifold, waiting, self.most, self.backend, self.engine, self.tally)
-        elements = next(batches)
-        for following in batches:
-            yield self._event(elements)
-            elements = following
-        self.watermark = max(self.watermark, min(self.horizon, self.reached.length))
-        yield self._event(elements)
+        if (complete := min(self.horizon, self.reached.length)) > self.watermark:
+            self.watermark = complete
+            yield self._event(())
 
     def _event(self, elements: Sequence[Element]) -> Candidates:
         self.tally.elements += len(elements)

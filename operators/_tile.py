@@ -16,7 +16,6 @@ from ..geometry.doubles.engine import Engine
 from ..geometry.tiling.centres import Centre, Horoball, Line, Point, Tile
 from ..geometry.tiling.point_tiling import PointTiling
 from ..geometry.tiling.thin_tiling import ThinTiling
-from ..geometry.tiling.tiler import BURST, weight
 from ..streams import Tally, Worker
 from .events import Tiles
 
@@ -41,21 +40,10 @@ def rounds(max_len: Fraction | None) -> Iterator[float]:
     return itertools.chain(early, itertools.takewhile(lambda length: length < last - 0.5, strides), [last])
 
 
-def _in_bursts(events: Iterable[Tiles]) -> Iterator[Tiles]:
-    """Works ahead through events that cost little. Code that runs several times in a row runs much faster."""
-    burst, size = [], 0
-    for event in events:
-        burst.append(event)
-        if (size := size + weight(event.tiles)) >= BURST:
-            yield from burst
-            burst, size = [], 0
-    yield from burst
-
-
 def _side_by_side(streams: Iterable[Iterator[Tiles]], jobs: int) -> Iterator[Tiles]:
     """All the streams' events, with so many streams advancing at once. The kernels release the GIL."""
     if jobs == 1:
-        yield from _in_bursts(itertools.chain.from_iterable(streams))
+        yield from itertools.chain.from_iterable(streams)
         return
     waiting = iter(streams)
     pool = ThreadPoolExecutor(jobs)

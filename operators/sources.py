@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import reactivex
 from reactivex import Observable
 
 from ..geometry.structure.choosing import read_manifold
 from ..geometry.structure.manifold import HyperbolicManifold
 from ..geometry.tiling.centres import Point, points_of
-from ..streams.pulling import iterable
+from ..streams import generate
 
 
 def load(manifold: object, *, as_given: bool = False, structure: str = "auto") -> HyperbolicManifold:
@@ -34,4 +33,5 @@ def base_points(manifold: object) -> Observable[Point]:
     >>> [point.base for point in operators.base_points("m004")]
     [0, 1]
     """
-    return iterable(reactivex.from_iterable(points_of(load(manifold))))
+    points = points_of(load(manifold))
+    return generate(lambda: points)

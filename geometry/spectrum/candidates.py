@@ -20,10 +20,11 @@ from ..space.spinors import Matrix, stretch
 from ..structure.lengths import length_of_excess
 from ..structure.manifold import Geometry, HyperbolicManifold
 from ..structure.tables import radii_of, tables_of
+from ..tiling.centres import Tile
 from ..tiling.tiler import paths_to_lifts
 from ..topology.elements import ElementArray
 from ..topology.words import Element
-from .candidates_kernel import Batch, bound_excesses, keep_useful, measure, useful_elements
+from .candidates_kernel import bound_excesses, keep_useful, measure, useful_elements
 
 ELEMENTS_BETWEEN_PAUSES = 64
 SECONDS_PER_TILE, SECONDS_PER_ELEMENT = 2e-5, 2e-4
@@ -79,14 +80,20 @@ def _is_useless(geometry: Geometry, base: int, m: Matrix, most: float = math.inf
 
 
 def candidates(
-    manifold: HyperbolicManifold, batches: Sequence[Batch], most: float, backend: Backend, engine: Engine, tally: Tally
+    manifold: HyperbolicManifold,
+    base: int,
+    tiles: Sequence[Tile],
+    most: float,
+    backend: Backend,
+    engine: Engine,
+    tally: Tally,
 ) -> Iterator[Sequence[Element]]:
     """Those whose cosh(length) - 1 may be at most `most`, in one batch or, where that takes long, in several."""
-    if engine.runs(keep_useful, SECONDS_PER_TILE * sum(len(tiles) for _, tiles in batches)):
-        yield manifold.attempt(backend, partial(useful_elements, batches, most), tally)
+    if engine.runs(keep_useful, SECONDS_PER_TILE * len(tiles)):
+        yield manifold.attempt(backend, partial(useful_elements, base, tiles, most), tally)
         return
-    loops = [Element.of(base, path) for base, tiles in batches for path in paths_to_lifts(tiles, base)]
-    for start in range(0, len(loops) or 1, ELEMENTS_BETWEEN_PAUSES):
+    loops = [Element.of(base, path) for path in paths_to_lifts(tiles, base)]
+    for start in range(0, len(loops), ELEMENTS_BETWEEN_PAUSES):
         yield manifold.attempt(backend, partial(_useful, loops[start : start + ELEMENTS_BETWEEN_PAUSES], most), tally)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -25,9 +25,6 @@ from ..topology.words import Element
 
 if TYPE_CHECKING:
     from ..structure.manifold import Geometry
-
-Batch: TypeAlias = tuple[int, Sequence[Tile]]
-"""A base tetrahedron, and tiles about its point."""
 
 
 @inner
@@ -76,24 +73,23 @@ def _count_faces(tree: Array, nodes: Array) -> int:
 
 
 @kernel
-def _write_paths(tree: Array, nodes: Array, base: int, paths: tuple[Array, ...], first: int) -> None:
-    """As the elements from `first` on, end to end with those before."""
-    faces, starts, sizes, bases = paths
-    for i, node in enumerate(nodes, first):
-        starts[i], sizes[i], bases[i] = starts[i - 1] + sizes[i - 1] if i else 0, depth(tree, node), base
+def _write_paths(tree: Array, nodes: Array, faces: Array, starts: Array, sizes: Array) -> None:
+    """End to end."""
+    for i, node in enumerate(nodes):
+        starts[i], sizes[i] = starts[i - 1] + sizes[i - 1] if i else 0, depth(tree, node)
         for k in range(starts[i] + sizes[i] - 1, starts[i] - 1, -1):
             faces[k], node = last_face(tree, node), parent(tree, node)
 
 
-def _elements(lifts: Sequence[tuple[PackedTiles, Array]]) -> ElementArray:
-    """Those that lead to these nodes, which are lifts of their tiles' base tetrahedra."""
-    faces = np.empty(sum(_count_faces(tiles.tree, nodes) for tiles, nodes in lifts), np.uint8)
-    count, first = sum(len(nodes) for _, nodes in lifts), 0
-    paths = faces, np.empty(count, np.int64), np.empty(count, np.int32), np.empty(count, np.int32)
-    for tiles, nodes in lifts:
-        _write_paths(tiles.tree, nodes, tiles.base, paths, first)
-        first += len(nodes)
-    return ElementArray(*paths)
+def _elements(tiles: PackedTiles, nodes: Array) -> ElementArray:
+    """Those that lead to these nodes, which are lifts of the base tetrahedron."""
+    paths = (
+        np.empty(_count_faces(tiles.tree, nodes), np.uint8),
+        np.empty(len(nodes), np.int64),
+        np.empty(len(nodes), np.int32),
+    )
+    _write_paths(tiles.tree, nodes, *paths)
+    return ElementArray(*paths, np.full(len(nodes), tiles.base, np.int32))
 
 
 @kernel
@@ -122,22 +118,17 @@ def measure(tables: Tables, elements: ElementArray, test_all: bool = False) -> A
     return bounds
 
 
-def useful_elements(batches: Sequence[Batch], most: float, geometry: Geometry) -> Sequence[Element]:
-    """Of the lifts of each base tetrahedron among its tiles, those that may be useful."""
-    tables, sifted, others = tables_of(geometry), [], []
-    for base, tiles in batches:
-        if not (isinstance(tiles, PackedTiles) and tiles.base == base):
-            others.append(ElementArray.of(Element.of(base, path) for path in paths_to_lifts(tiles, base)))
-        elif tiles.backend == geometry.bk:
-            nodes = np.empty(len(tiles.lifts), np.int64)
-            if count := keep_useful(tables, base, tiles.lifts, most, nodes):
-                sifted.append((tiles, nodes[:count]))
-        else:
-            # Matrices from another backend prove nothing here, so the paths are multiplied out again.
-            others.append(_elements([(tiles, tiles.lifts["node"].astype(np.int64))]))
-    parts = [_elements(sifted)] if sifted else []
-    if others:
-        elements = ElementArray.joined(others)
-        low = measure(tables, elements, test_all=True)[0]
-        parts.append(elements.select(~((low > most) | (low == np.inf))))
-    return ElementArray.joined(parts) if parts else ()
+def useful_elements(base: int, tiles: Sequence[Tile], most: float, geometry: Geometry) -> Sequence[Element]:
+    """Of the lifts of the base tetrahedron among its tiles, those that may be useful."""
+    tables = tables_of(geometry)
+    if not (isinstance(tiles, PackedTiles) and tiles.base == base):
+        elements = ElementArray.of(Element.of(base, path) for path in paths_to_lifts(tiles, base))
+    elif tiles.backend == geometry.bk:
+        nodes = np.empty(len(tiles.lifts), np.int64)
+        count = keep_useful(tables, base, tiles.lifts, most, nodes)
+        return _elements(tiles, nodes[:count]) if count else ()
+    else:
+        # Matrices from another backend prove nothing here, so the paths are multiplied out again.
+        elements = _elements(tiles, tiles.lifts["node"].astype(np.int64))
+    low = measure(tables, elements, test_all=True)[0]
+    return elements.select(~((low > most) | (low == np.inf)))

@@ -68,10 +68,14 @@ class Sorter:
 
         A batch is a run of overlapping lengths, or an array of many runs. There is always one, which may be empty.
         """
+        if not (self._singles or self._arrays):
+            self.watermark = max(self.watermark, complete)
+            yield ()
+            return
         queue, lows, highs = self._queue()
         # After each of these numbers of geodesics there is room for a watermark.
-        cuts = np.r_[0, np.flatnonzero(highs < np.minimum(lows[1:], complete)) + 1]
-        singles, start = np.r_[np.flatnonzero(queue < 0), len(queue)], 0
+        cuts = np.append(True, highs < np.minimum(lows[1:], complete)).nonzero()[0]
+        singles, start = np.append(queue < 0, True).nonzero()[0], 0
         while True:
             stop = _end_of_batch(cuts, start, int(singles[singles.searchsorted(start)]))
             self.watermark = max(self.watermark, min(complete, float(lows[stop])))

@@ -25,7 +25,6 @@ from .point_tiling_kernel import GROUP, TILE, Arrays, Cursor, Round, expand, las
 LARGEST_TREE = 2**30
 FIRST_BUDGET, LARGEST_BUDGET = 256, 65536
 """The tiles that are expanded between two pauses."""
-BURST = 4096
 EXPANDED_PER_RESUMED = 3
 """So many tiles are expanded for each that is multiplied out again. More would lengthen the paths and the drift."""
 
@@ -52,12 +51,6 @@ class PackedTiles(Packed[Tile]):
             faces.append(last_face(self.tree, node))
             node = parent(self.tree, node)
         return Tile(t, bytes(reversed(faces)))
-
-
-def weight(tiles: Sequence[Tile]) -> int:
-    """Batches may be put off until their weights add up to `BURST`. Only small compiled ones weigh less than that."""
-    # A batch keeps its whole tree in memory.
-    return len(tiles) + GROUP if isinstance(tiles, PackedTiles) and len(tiles.tree) < 8 * BURST else BURST
 
 
 def paths_to_lifts(tiles: Sequence[Tile], base: int) -> list[Path]:
