@@ -143,6 +143,7 @@ def answer(result):
         partial(lenspec.length_spectrum, "m129", count=5),
         partial(lenspec.length_spectrum, "m003(-3,1)", 1.3),
         partial(lenspec.length_spectrum, "m003(-3,1)", 0.8, structure="finite"),
+        partial(lenspec.length_spectrum, "m015", 2.5, method="orbit"),
         partial(lenspec.systole, "m004(5,1)"),
         partial(lenspec.margulis, "m015"),
     ],
