@@ -14,6 +14,7 @@ EXPECTED = {
     "fibonacci": ["\n11  2.1924349078", "\n40  ", "e-16  1.266"],
     "floating_search": ["lengths certified: True", "completeness proven: False", "0.562399148645923"],
     "margulis_bounds": ["Collided", "optimal Margulis number: 0.774426607"],
+    "orbit_by_hand": ["0.584603685017987", "up to length 2 (not verified)", "lengths certified: True"],
     "own_backend": ["6 geodesics, complete up to length 1 (not verified)", "0.584604"],
     "own_operator": ["tiles in all", "shorter than 3.00"],
     "trace_formula": ["with imaginary part 0.000000000"],
