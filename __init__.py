@@ -11,6 +11,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from . import arithmetic, operators, streams
+    from .applications.classes import Classification
+    from .applications.classifying.running import classify
+    from .applications.identification import Identification, identify
     from .applications.isometries import symmetry
     from .applications.orthospectra import ortholines
     from .applications.verdicts import Volume
@@ -30,7 +33,9 @@ __version__ = "0.3.0"
 __all__ = [
     "BadInput",
     "CheckFailed",
+    "Classification",
     "Geodesic",
+    "Identification",
     "InsufficientPrecision",
     "LenspecError",
     "LimitReached",
@@ -42,8 +47,10 @@ __all__ = [
     "Undecided",
     "Volume",
     "arithmetic",
+    "classify",
     "collect",
     "geodesics",
+    "identify",
     "length_spectrum",
     "load",
     "margulis",
@@ -68,6 +75,9 @@ _HOMES = {
     ".geometry.ortholines.results": "Orthospectrum",
     ".geometry.isometries.results": "Symmetry",
     ".applications.orthospectra": "ortholines",
+    ".applications.classes": "Classification",
+    ".applications.classifying.running": "classify",
+    ".applications.identification": "Identification identify",
     ".applications.isometries": "symmetry",
     ".applications.volumes": "volume",
 }

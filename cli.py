@@ -13,6 +13,7 @@ from typer import Argument, Option
 
 from . import __version__
 from .applications.command_line.census import census, report
+from .applications.command_line.classify import classify
 from .applications.command_line.computing import command_of
 from .applications.command_line.exits import exit_code_of
 from .applications.command_line.flags import Replay, Save, StatsFlag, flag, with_options
@@ -37,7 +38,7 @@ def _print_version(wanted: bool) -> None:
 def lenspec(
     version: Annotated[bool, Option("--version", callback=_print_version, help="Print the version.")] = False,
 ) -> None:
-    """Verified length spectra and Margulis numbers of hyperbolic 3-manifolds."""
+    """Verified length spectra, Margulis numbers and isometries of hyperbolic 3-manifolds."""
 
 
 for name, kind in COMPUTATIONS.items():
@@ -71,6 +72,7 @@ def trace(
     commands.trace(Request(manifold, options, stats, replay, save_triangulation), stage, max_len)
 
 
+app.command()(classify)
 app.command("census")(census)
 app.command()(report)
 

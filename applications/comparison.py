@@ -1,156 +1,35 @@
-"""Telling oriented manifolds apart by their complex length spectra.
-
-An isometry that keeps the orientation matches the primitive geodesics of A one to one with those of B,
-and keeps each length, and each torsion modulo 2 pi. We look for a set on which no such matching exists.
-
-Pool the geodesics that the two streams have delivered. Partners have the same length, which lies in both
-of their intervals, so the intervals overlap; and likewise for the torsions. Split the pool into classes
-so that overlapping geodesics always share a class: a geodesic's partner, if delivered, is then in its class.
-
-It has been delivered if the geodesic's interval lies below both watermarks. So a class that lies wholly
-below them is matched with itself, and holds as many geodesics of A as of B. One that does not is a witness.
-A class that passes is set aside: it holds the partner of each member, so the rest keep theirs.
-
-For the mirror image of B, negate its torsions. All of this needs certified intervals, proven watermarks,
-and each geodesic delivered once: that is, verified streams.
-"""
+"""Comparing two manifolds: by their volumes and spectra, which can only tell them apart, or by their isometries."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple, Unpack
+from typing import Unpack
 
 from reactivex import Observable
 from reactivex import operators as ops
 
 from ..arithmetic import Backend, Interval
-from ..arithmetic.decimals import leading_zeros
 from ..arithmetic.errors import InsufficientPrecision, Undecided
-from ..geometry.spectrum.geodesic import Geodesic
+from ..arithmetic.interval import round_down
+from ..geometry.isometries.results import Isometries, Isometry
 from ..geometry.tiling import cost
 from ..operators.events import Geodesics
 from ..operators.help import explains_options
 from ..operators.options import STAGES, Keywords, Length, Options, exact_length
 from ..pipelines import Run
 from ..streams import Event, interleave, iterate
-from .verdicts import Comparison, Witness
+from .isometries import isometries_between
+from .matching import Matching, gap_between, set_apart
+from .surveys import Survey
+from .verdicts import Comparison
+from .verdicts import Witness as Witness  # Pickles of the first release look for both here.
 from .volumes import volume_of
-
-ALMOST_TWO_PI = Fraction(6283185307179586, 10**15)
-"""Less than 2 pi."""
 
 TYPICAL_COUNT = 5
 """Most comparisons end within the first few geodesics, so the triangulations are chosen for those."""
-
-
-class _Member(NamedTuple):
-    side: int
-    geodesic: Geodesic
-    torsion: Interval
-
-
-def _chains(members: Iterable[_Member], interval: Callable[[_Member], Interval]) -> list[list[_Member]]:
-    """In increasing order, the classes of the members whose intervals are joined by overlaps."""
-    chains: list[list[_Member]] = []
-    reach: Fraction | float = -math.inf
-    for member in sorted(members, key=lambda member: interval(member).lower):
-        if interval(member).lower > reach:
-            chains.append([])
-        chains[-1].append(member)
-        reach = max(reach, interval(member).upper)
-    return chains
-
-
-def _torsion_classes(members: list[_Member]) -> list[list[_Member]]:
-    """Chains on the circle: those that may meet across the cut at pi make one class."""
-
-    def size(chain: list[_Member]) -> Fraction:
-        return max(max(-member.torsion.lower, member.torsion.upper) for member in chain)
-
-    # If x and y differ by a nonzero multiple of 2 pi, then |x| >= 2 pi - |y| >= cut, and so is |y|.
-    cut = ALMOST_TWO_PI - size(members)
-    chains = _chains(members, lambda member: member.torsion)
-    at_cut = [member for chain in chains if size(chain) >= cut for member in chain]
-    return [chain for chain in chains if size(chain) < cut] + [at_cut] * bool(at_cut)
-
-
-def _hull(intervals: Iterable[Interval]) -> Interval:
-    first, *rest = intervals
-    for other in rest:
-        first = replace(first, lower=min(first.lower, other.lower), upper=max(first.upper, other.upper))
-    return first
-
-
-def _negated(x: Interval) -> Interval:
-    return replace(x, lower=-x.upper, upper=-x.lower)
-
-
-def _gap(x: Interval, y: Interval) -> Fraction:
-    return max(x.lower - y.upper, y.lower - x.upper)
-
-
-def _set_apart(x: Interval, gap: Fraction) -> Interval:
-    """With so many digits that, once printed, it cannot be taken for a number that is `gap` away."""
-    return replace(x, digits=max(x.digits, leading_zeros(gap / 2) + 1))
-
-
-def _torsion_hull(members: list[_Member]) -> Interval:
-    """A class at the cut is reported near pi, and not as the whole circle."""
-    hull = _hull(member.torsion for member in members)
-    if hull.upper - hull.lower < ALMOST_TWO_PI / 2:
-        return hull
-    below, above = ALMOST_TWO_PI, ALMOST_TWO_PI + Fraction(1, 10**15)
-    torsions = (member.torsion for member in members)
-    return _hull(replace(x, lower=x.lower + below, upper=x.upper + above) if x.upper < 0 else x for x in torsions)
-
-
-class Matching:
-    """Takes the geodesics of two streams, and keeps the first witness for B and for its mirror image."""
-
-    def __init__(self, max_len: Fraction) -> None:
-        self.max_len = max_len
-        self.pool: list[_Member] = []
-        self.settled: Interval | None = None
-        """Holds the lengths of the last chain that has left the pool."""
-        self.witness: Witness | None = None
-        self.mirror_witness: Witness | None = None
-
-    def add(self, side: int, geodesics: Iterable[Geodesic]) -> None:
-        self.pool += [_Member(side, geodesic, geodesic.torsion) for geodesic in geodesics]
-
-    def settle(self, watermark: float) -> None:
-        """Both streams have delivered every geodesic that is shorter than the watermark."""
-        chains = _chains(self.pool, lambda member: member.geodesic.length)
-        while chains and all(member.geodesic.length.upper < watermark for member in chains[0]):
-            chain = chains.pop(0)
-            before, length = self.settled, _hull(member.geodesic.length for member in chain)
-            self.settled = length
-            if length.lower > self.max_len:
-                continue
-            beside = [later[0].geodesic.length for later in chains[:1]] + ([before] if before else [])
-            room = Fraction(watermark) - length.upper if math.isfinite(watermark) else Fraction(1)
-            gap = min([room, *(_gap(length, other) for other in beside)])
-            mirrored = [m._replace(torsion=_negated(m.torsion)) if m.side else m for m in chain]
-            self.witness = self.witness or next(_witnesses(chain, gap), None)
-            self.mirror_witness = self.mirror_witness or next(_witnesses(mirrored, gap), None)
-        self.pool = [member for chain in chains for member in chain]
-
-
-def _witnesses(chain: list[_Member], gap: Fraction) -> Iterator[Witness]:
-    """No other geodesic's length is within `gap` of the chain's."""
-    classes = _torsion_classes(chain)
-    for members in classes:
-        first, second = (tuple(m.geodesic for m in members if m.side == side) for side in (0, 1))
-        if len(first) != len(second):
-            length, torsion = _hull(m.geodesic.length for m in members), _torsion_hull(members)
-            others = [m.torsion for other in classes if other is not members for m in other]
-            gaps = [_gap(torsion, x + turns * ALMOST_TWO_PI) for x in others for turns in (-1, 0, 1)]
-            torsion = _set_apart(torsion, min(map(abs, gaps), default=Fraction(1)))
-            yield Witness(_set_apart(length, gap), torsion, (first, second))
 
 
 @dataclass(frozen=True, slots=True)
@@ -174,13 +53,18 @@ def _volumes(first: Run, second: Run) -> tuple[Interval, Interval] | None:
     if all(run.options.backend_of(stage).rigorous for run in (first, second) for stage in STAGES):
         with suppress(InsufficientPrecision):  # The spectra may still decide.
             x, y = volume_of(first).volume, volume_of(second).volume
-            return (x, y) if x.overlaps(y) else (_set_apart(x, _gap(x, y)), _set_apart(y, _gap(x, y)))
+            gap = gap_between(x, y)
+            return (x, y) if x.overlaps(y) else (set_apart(x, gap), set_apart(y, gap))
     return None
+
+
+def _orientations_given(first: Run, second: Run) -> tuple[bool, bool]:
+    return first.manifold.triangulation.orientation_given, second.manifold.triangulation.orientation_given
 
 
 def compare_runs(first: Run, second: Run, max_len: Fraction, mirror: bool = True) -> Comparison:
     """The volumes, and then the spectra. If it is cut short, the exception's `partial` has the comparison so far."""
-    volumes = _volumes(first, second)
+    volumes, given = _volumes(first, second), _orientations_given(first, second)
     matching, watermark = Matching(max_len), 0.0
     # There are volumes only if all stages are rigorous, and then the empty spectra that we start with are proven.
     proven: list[set[bool]] = [{True} if volumes else set() for _ in (first, second)]
@@ -188,7 +72,6 @@ def compare_runs(first: Run, second: Run, max_len: Fraction, mirror: bool = True
     def so_far() -> Comparison:
         reached = max_len if watermark > max_len else Fraction(math.floor(Fraction(watermark) * 10**6), 10**6)
         manifolds = first.provenance(proven[0] == {True}), second.provenance(proven[1] == {True})
-        given = first.manifold.triangulation.orientation_given, second.manifold.triangulation.orientation_given
         return Comparison(manifolds, matching.witness, matching.mirror_witness, reached, given, volumes)
 
     # The watermark of the interleaved stream is one that holds for both.
@@ -210,31 +93,79 @@ def compare_runs(first: Run, second: Run, max_len: Fraction, mirror: bool = True
     return so_far()
 
 
+def _shortest_matched(first: Survey, second: Survey) -> Matching:
+    """The search for isometries needs these geodesics anyway, so a witness among them is free."""
+    matching = Matching(min(first.shortest.complete_up_to, second.shortest.complete_up_to))
+    matching.add(0, first.shortest)
+    matching.add(1, second.shortest)
+    matching.settle(round_down(matching.max_len))
+    return matching
+
+
+def decide_runs(first: Run, second: Run, mirror: bool = True) -> Comparison:
+    """The volumes, the shortest geodesics, and then the isometries. It leaves a `partial` as `compare_runs` does."""
+    volumes, given = _volumes(first, second), _orientations_given(first, second)
+    a, b, matching = Survey(first), Survey(second), Matching(Fraction(0))
+    curves_given = all(run.manifold.triangulation.ideal.curves_given for run in (first, second))
+    found: dict[str, tuple[Isometry, ...]] = {}
+    # Any one of them may be the only one that takes meridians to meridians.
+    find = "one" if all(first.manifold.triangulation.fillings) else "all"
+
+    def so_far() -> Comparison:
+        sides, listed = (a.provenance(), b.provenance()), sum(found.values(), ())
+        preserving, reversing = (bool(found[hand]) if hand in found else None for hand in ("preserving", "reversing"))
+        search = Isometries(*sides, listed, preserving, reversing, len(found) == 2 and (find == "all" or not listed))
+        witnesses = matching.witness, matching.mirror_witness
+        return Comparison(sides, *witnesses, matching.max_len, given, volumes, search, curves_given)
+
+    if so_far().volumes_differ:
+        found.update(preserving=(), reversing=())
+        return so_far()
+    try:
+        matching = _shortest_matched(a, b)
+        for hand, witness in [("preserving", matching.witness), ("reversing", matching.mirror_witness)]:
+            if witness:
+                found[hand] = ()
+            # Without both orientations, an answer for one hand alone would say nothing.
+            elif hand == "preserving" or mirror or not all(given):
+                found[hand] = isometries_between(a, b, hand, find).isometries
+    except (Undecided, KeyboardInterrupt) as error:
+        vars(error)["partial"] = so_far()
+        raise
+    return so_far()
+
+
+def reach_for(max_len: Fraction | None) -> float:
+    return cost.SYSTOLE_REACH if max_len is None else cost.reach(max_len, TYPICAL_COUNT)
+
+
 @explains_options
 def compare(
     first: object,
     second: object,
-    max_len: Length,
+    max_len: Length | None = None,
     backend: str | Backend = "arb",
     digits: int = 15,
     *,
     mirror: bool = True,
     **options: Unpack[Keywords],
 ) -> Comparison:
-    """Tries to prove that two manifolds are not isometric, by their volumes and their complex lengths.
+    """Decides whether two manifolds are isometric, and with which orientations.
 
-    Different volumes settle it. The spectra are searched for witnesses even then, unless `max_len` is 0.
+    `first` and `second` are what `lenspec.systole` takes. With `mirror=False`, it asks only for an isometry that
+    keeps the orientation. Only the `backend` "arb" proves anything. The options hold for both manifolds.
 
-    `first` and `second` are what `lenspec.systole` takes, and the search gives up beyond the length `max_len`.
-    It stops as soon as the isometries that keep the orientation (`distinct`) and those that reverse it
-    (`distinct_from_mirror`) are both ruled out; with `mirror=False`, as soon as the former are.
-    Only the `backend` "arb" proves anything. The options hold for both manifolds.
+    With `max_len` it seeks no isometry, but only compares the volumes, and the complex lengths up to that length.
+    It stops as soon as the spectra rule out the isometries that keep the orientation (`distinct`) and those that
+    reverse it (`distinct_from_mirror`); with `mirror=False`, as soon as they rule out the former.
 
-    >>> compare("m004", "m003", max_len=10).not_isometric
+    >>> compare("m004", "m003").not_isometric
     True
+    >>> compare("m003(-3,1)", "m003(2,1)").statement
+    'isometric, and every isometry reverses the orientation'
     >>> compare("m003(-3,1)", "m003(2,1)", max_len=1).statement
     'no orientation-preserving isometry; an orientation-reversing one is not ruled out'
     """
-    cutoff, checked = exact_length("max_len", max_len), Options(backend, digits, **options)
-    reach = cost.reach(cutoff, TYPICAL_COUNT)
-    return compare_runs(Run(first, checked, reach), Run(second, checked, reach), cutoff, mirror)
+    cutoff, checked = None if max_len is None else exact_length("max_len", max_len), Options(backend, digits, **options)
+    a, b = (Run(manifold, checked, reach_for(cutoff)) for manifold in (first, second))
+    return decide_runs(a, b, mirror) if cutoff is None else compare_runs(a, b, cutoff, mirror)

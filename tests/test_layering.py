@@ -13,7 +13,7 @@ LAYERS = ["arithmetic", "streams", "geometry", "operators", "pipelines", "applic
 FOLDERS = {
     "geometry": "topology space doubles foreign reading retriangulating structure tiling orbit spectrum margulis "
     "ortholines isometries eigenvalues checking",
-    "applications": "surgery printing reports computations census recordings command_line",
+    "applications": "surgery printing reports computations census classifying recordings command_line",
 }
 SOURCES = sorted(
     [*ROOT.glob("*.py"), *(path for layer in LAYERS for path in (ROOT / layer).rglob("*.py"))],

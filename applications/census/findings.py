@@ -43,6 +43,8 @@ class Reading:
             if row is None:
                 self.torn.append(path)
                 continue
+            if row["census"].get("compute") == "classify":
+                raise BadInput(f"{path} belongs to `lenspec classify`: repeat that command to see its classes")
             try:
                 quantity = str(IN_A_CENSUS[row["census"]["compute"]].quantity)
                 latest[row["manifold"]] = (_text(row.get("sha256")), _outcome(row))

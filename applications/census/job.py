@@ -33,6 +33,8 @@ class Entry(NamedTuple):
     name: str
     path: str | None = None
     sha256: str | None = None
+    question: Any = None
+    """For a kind of `Job` that does not ask the same of every manifold."""
 
 
 def identity(name: str, sha256: str | None) -> tuple[str, str | None]:
@@ -97,13 +99,10 @@ class Job:
             Job("systole", Options(engine="generic"), {"max_len": Fraction(0)})._result("m004")
 
     def row(self, entry: Entry) -> Row:
-        from ...geometry.reading.sources import tetrahedra_as_given
-
-        started, source = clock.now(), entry.path or entry.name
-        tetrahedra = None
+        started, tetrahedra = clock.now(), None
         try:
-            tetrahedra = tetrahedra_as_given(source, self.options.max_tetrahedra)
-            answer = self._result(source)
+            tetrahedra = self._tetrahedra(entry)
+            answer = self._answer(entry)
         except LenspecError as error:
             answer = {"error": str(error)}
         except MemoryError:
@@ -127,6 +126,14 @@ class Job:
             "census": self.settings,
         }
         return {"manifold": entry.name, **answer, **known}
+
+    def _tetrahedra(self, entry: Entry) -> int | None:
+        from ...geometry.reading.sources import tetrahedra_as_given
+
+        return tetrahedra_as_given(entry.path or entry.name, self.options.max_tetrahedra)
+
+    def _answer(self, entry: Entry) -> Row:
+        return self._result(entry.path or entry.name)
 
     def _result(self, source: str) -> Row:
         computation = self.computation

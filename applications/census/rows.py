@@ -84,7 +84,8 @@ def in_full(row: Row) -> Row:
 
 
 def doubtful(row: Row) -> bool:
-    return "error" not in row and IN_A_CENSUS[row["census"]["compute"]].doubtful(row)
+    kind = IN_A_CENSUS.get(row["census"]["compute"])
+    return kind is not None and "error" not in row and kind.doubtful(row)
 
 
 def warning(names: Sequence[str]) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -38,8 +38,7 @@ class Plan:
     retry_doubtful: bool = False
 
     def __post_init__(self) -> None:
-        if self.scheduler is not None and self.job.options.jobs != 1:
-            raise BadInput("give either jobs or a scheduler: a cluster runs one job for each of its threads")
+        check_workers(self.job, self.scheduler)
 
     @contextmanager
     def start(self) -> Iterator[Census]:
@@ -112,17 +111,30 @@ class Census:
                 journal.append(row | {"source": mark._replace(left=0)._asdict()})
 
     def _computed(self) -> Generator[Row, None, None]:
-        options = self.plan.job.options
-        # Without a time limit, one manifold that hangs would cost the whole run.
-        job = replace(self.plan.job, options=replace(options, jobs=1, timeout=options.timeout or DEFAULT_TIMEOUT))
-        if not self.todo:
-            return
-        if self.plan.scheduler is None:
-            processes = min(options.jobs, len(self.todo))
-            with closing(Pool(job.with_memory(memory_share(processes)), processes)) as pool:
-                yield from pool.rows(self.todo)
-        else:
-            yield from rows_on_dask(job, self.todo, self.plan.scheduler)
+        with workers(self.plan.job, self.plan.scheduler, len(self.todo)) as compute:
+            yield from compute(self.todo)
+
+
+def check_workers(job: Job, scheduler: str | None) -> None:
+    if scheduler is not None and job.options.jobs != 1:
+        raise BadInput("give either jobs or a scheduler: a cluster runs one job for each of its threads")
+
+
+@contextmanager
+def workers(
+    job: Job, scheduler: str | None, most: int
+) -> Iterator[Callable[[list[Entry]], Generator[Row, None, None]]]:
+    """Gives a function from entries to their rows. Up to `most` processes start on demand, and serve all its calls."""
+    options, processes = job.options, max(1, min(job.options.jobs, most))
+    # Without a time limit, one manifold that hangs would cost the whole run.
+    job = replace(job, options=replace(options, jobs=1, timeout=options.timeout or DEFAULT_TIMEOUT))
+    with closing(Pool(job.with_memory(memory_share(processes)), processes)) as pool:
+
+        def compute(entries: list[Entry]) -> Generator[Row, None, None]:
+            if entries:
+                yield from pool.rows(entries) if scheduler is None else rows_on_dask(job, entries, scheduler)
+
+        yield compute
 
 
 def census(

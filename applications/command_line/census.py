@@ -27,16 +27,21 @@ if TYPE_CHECKING:
 FAILURES_SHOWN = 10
 SOURCES = "A SnapPy census such as 'OrientableCuspedCensus[:1000]', a file of names, a folder, or - for stdin."
 
+Tetrahedra = Annotated[int | None, flag(INPUT, "N", "Only those with N tetrahedra.")]
+Cusps = Annotated[int | None, flag(INPUT, "N", "Only those with N cusps.")]
+Scheduler = Annotated[str | None, flag(LIMITS, "ADDRESS", "Run on this Dask cluster.")]
+RetryFailed = Annotated[bool, flag(SEARCH, None, "Try the failed rows again.", "--retry-failed")]
+
 
 def _census(
     source: Annotated[str, Argument(metavar="SOURCE", help=SOURCES)],
     out: Annotated[Path, flag(OUTPUT, "FILE.jsonl", "Gets one row for each manifold.")],
     options: Options,
     compute: Annotated[str, flag(SEARCH, "WHAT", f"{either(IN_A_CENSUS)}.")] = "systole",
-    tetrahedra: Annotated[int | None, flag(INPUT, "N", "Only those with N tetrahedra.")] = None,
-    cusps: Annotated[int | None, flag(INPUT, "N", "Only those with N cusps.")] = None,
-    scheduler: Annotated[str | None, flag(LIMITS, "ADDRESS", "Run on this Dask cluster.")] = None,
-    retry_failed: Annotated[bool, flag(SEARCH, None, "Try the failed rows again.", "--retry-failed")] = False,
+    tetrahedra: Tetrahedra = None,
+    cusps: Cusps = None,
+    scheduler: Scheduler = None,
+    retry_failed: RetryFailed = False,
     retry_doubtful: Annotated[
         bool, flag(SEARCH, None, "Redo the rows that an earlier release may have got wrong.", "--retry-doubtful")
     ] = False,

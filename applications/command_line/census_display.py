@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, ProgressColumn, Task, TimeRemainingColumn
 from rich.text import Text
@@ -30,3 +33,12 @@ def progress_bar(console: Console) -> Progress:
         refresh_per_second=2,
         disable=not console.is_terminal,
     )
+
+
+@contextmanager
+def rounds_bar(console: Console) -> Iterator[Callable[[str, int, int], None]]:
+    """Gives a function that takes the name of a round, how much of it is done, and its size."""
+    columns = "{task.description}", BarColumn(bar_width=15), MofNCompleteColumn()
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda name, done, size: bar.update(task, description=name, completed=done, total=size)

@@ -26,6 +26,8 @@ NAMES = (
     "tube_radius",
     "symmetry",
     "compare",
+    "identify",
+    "classify",
     "cosmetic",
 )
 

@@ -7,41 +7,43 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, ClassVar
 
-from ..formats import Json, at_most, geodesic_json, provenance_json
+from ..formats import Json, at_most, geodesic_json, isometry_json, provenance_json
 from ..printing.tables import heading
 from .description import MANIFOLD, Computation
-from .parameters import REQUIRED, Parameter, length
+from .parameters import Parameter, length
 
 if TYPE_CHECKING:
     from ...pipelines import Run
     from ..verdicts import Comparison, Witness
 
-MAX_LEN = Parameter("L", "Give up beyond this length.", length)
-MIRROR = Parameter(None, "Go on until A is told from the mirror image of B too.", typed=bool)
+MAX_LEN = Parameter("L", "Seek no isometry, and only compare the volumes and the spectra up to this length.", length)
+MIRROR = Parameter(None, "Compare A with the mirror image of B too.", typed=bool)
+ISOMETRIC = ("isometric", "same_oriented", "mirror_images", "keeps_meridians")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Description(Computation["Comparison"]):
-    """Prove that two manifolds are not isometric, by their volumes and length spectra."""
+    """Decide whether two manifolds are isometric, and with which orientations."""
 
     name, result = "compare", "Comparison"
     manifolds: ClassVar[Mapping[str, str]] = {"A": MANIFOLD, "B": "Another one."}
 
-    max_len: Fraction = MAX_LEN.field(REQUIRED)
+    max_len: Fraction | None = MAX_LEN.field()
     mirror: bool = MIRROR.field(True)
 
     def reach(self) -> float:
-        from ...geometry.tiling import cost
-        from ..comparison import TYPICAL_COUNT
+        from ..comparison import reach_for
 
-        return cost.reach(self.max_len, TYPICAL_COUNT)
+        return reach_for(self.max_len)
 
-    def goal(self) -> float:
-        return float(self.max_len)
+    def goal(self) -> float | None:
+        return None if self.max_len is None else float(self.max_len)
 
     def compute(self, first: Run, *others: Run) -> Comparison:
-        from ..comparison import compare_runs
+        from ..comparison import compare_runs, decide_runs
 
+        if self.max_len is None:
+            return decide_runs(first, others[0], self.mirror)
         return compare_runs(first, others[0], self.max_len, self.mirror)
 
     @staticmethod
@@ -52,6 +54,8 @@ class Description(Computation["Comparison"]):
             "distinct": result.distinct,
             "distinct_from_mirror": result.distinct_from_mirror,
             "not_isometric": result.not_isometric,
+            **{key: getattr(result, key) for key in ISOMETRIC},
+            "isometry": result.isometry and isometry_json(result.isometry),
             "orientations_given": list(result.orientations_given),
             "volumes": result.volumes and [volume.decimals() for volume in result.volumes],
             "volumes_differ": result.volumes_differ,
@@ -65,7 +69,9 @@ class Description(Computation["Comparison"]):
         first, second = json["manifolds"]
         answers = ("distinct", "distinct_from_mirror", "verified", "compared_up_to", "stopped", "not_isometric")
         record = {"first": first["manifold"], "second": second["manifold"]} | {key: json[key] for key in answers}
-        return [record | {"orientations_given": all(json["orientations_given"])}]
+        return [
+            record | {"orientations_given": all(json["orientations_given"])} | {key: json[key] for key in ISOMETRIC}
+        ]
 
     def table(self, result: Comparison) -> Iterator[str]:
         yield from result.lines()

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import json
 import sqlite3
 import string
 import threading
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...arithmetic.errors import BadInput
 from .library import Manifold, snappy
@@ -92,9 +93,31 @@ def census_names(
     where = _filter(table, tetrahedra, cusps)
     from_the_end = min(start or 0, stop or 0) < 0
     wanted = range(_count(table, where) if from_the_end else len(table))[start:stop]
-    name = "name || '(' || m || ',' || l || ')'" if "m" in table.schema else "name"
-    sql = f"select {name} from {table._table} {where} order by id limit ? offset ?"
+    sql = f"select {_name(table)} from {table._table} {where} order by id limit ? offset ?"
     return (row[0] for row in _query(table, sql, len(wanted), wanted.start))
+
+
+class Tabulated(NamedTuple):
+    """What a table says of a manifold. None of it is proven."""
+
+    name: str
+    census: str
+    homology: tuple[int, ...]
+    """The orders of its cyclic factors, with 0 for an infinite one."""
+
+
+def tabulated_near(volume: float, tolerance: float, cusps: int) -> Iterator[Tabulated]:
+    """The orientable manifolds of all installed tables that have about this volume, and so many complete cusps."""
+    for title, table in _tables().items():
+        if "Nonorientable" not in title:
+            sql = f"select {_name(table)}, betti, torsion from {table._table} "
+            sql += "where volume between ? and ? and +cusps = ? order by id"  # The plus keeps to the index of volumes.
+            for name, betti, torsion in _query(table, sql, volume - tolerance, volume + tolerance, cusps).fetchall():
+                yield Tabulated(name, title, (*json.loads(torsion), *[0] * betti))
+
+
+def _name(table: Any) -> str:
+    return "name || '(' || m || ',' || l || ')'" if "m" in table.schema else "name"
 
 
 def _table(census: str) -> Any:

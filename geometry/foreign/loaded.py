@@ -123,6 +123,7 @@ class Built:
             found,
             notes=(*loaded.choices, *found.notes),
             orientation_given=loaded.orientation_given,
+            curves_given=loaded.curves_given,
             reversed_meridians=tuple(i for i, cusp in enumerate(complete) if cusp in loaded.reversed_meridians),
         )
 

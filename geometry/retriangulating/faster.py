@@ -88,7 +88,10 @@ def _search(
         return None
     check_rewriting(start, best, was_geometric=True)
     return replace(
-        best, orientation_given=triangulation.orientation_given, reversed_meridians=triangulation.reversed_meridians
+        best,
+        orientation_given=triangulation.orientation_given,
+        reversed_meridians=triangulation.reversed_meridians,
+        curves_given=triangulation.curves_given,
     )
 
 

@@ -65,6 +65,8 @@ class Triangulation:
 
     In all else, the complete cusps have the order and the curves of the input, whatever was rewritten.
     """
+    curves_given: bool = True
+    """False if the input has no meridians and longitudes, so that these are a choice."""
 
     def slope_as_given(self, cusp: int, slope: tuple[int, int]) -> tuple[int, int]:
         """Takes a slope on a complete cusp from our curves to those of the input, or back."""

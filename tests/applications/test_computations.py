@@ -30,6 +30,9 @@ LINES = [
     "margulis m004 --stopper 0.5",
     "volume m004",
     "compare m004 m015 --max-len 0",
+    "compare m004 4_1",
+    "ortholines m004 --count 1",
+    "symmetry m003(-3,1)",
     "cosmetic 5_2",
 ]
 
