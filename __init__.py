@@ -19,12 +19,14 @@ if TYPE_CHECKING:
     from .applications.verdicts import Volume
     from .applications.volumes import volume
     from .arithmetic.errors import BadInput, CheckFailed, InsufficientPrecision, LenspecError, LimitReached, Undecided
+    from .geometry.eigenvalues.results import Eigenvalues
     from .geometry.isometries.results import Symmetry
     from .geometry.margulis.results import Margulis
     from .geometry.ortholines.results import Orthospectrum
     from .geometry.spectrum.geodesic import Geodesic
     from .geometry.spectrum.results import Systole
     from .pipelines import geodesics, length_spectrum, load, margulis, systole
+    from .pipelines.eigenvalues import eigenvalues
     from .pipelines.gathering import collect
     from .pipelines.spectrum import Spectrum
 
@@ -34,6 +36,7 @@ __all__ = [
     "BadInput",
     "CheckFailed",
     "Classification",
+    "Eigenvalues",
     "Geodesic",
     "Identification",
     "InsufficientPrecision",
@@ -49,6 +52,7 @@ __all__ = [
     "arithmetic",
     "classify",
     "collect",
+    "eigenvalues",
     "geodesics",
     "identify",
     "length_spectrum",
@@ -71,6 +75,8 @@ _HOMES = {
     ".pipelines.gathering": "collect",
     ".geometry.margulis.results": "Margulis",
     ".pipelines": "geodesics length_spectrum load margulis systole",
+    ".geometry.eigenvalues.results": "Eigenvalues",
+    ".pipelines.eigenvalues": "eigenvalues",
     ".applications.verdicts": "Volume",
     ".geometry.ortholines.results": "Orthospectrum",
     ".geometry.isometries.results": "Symmetry",

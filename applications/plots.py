@@ -13,6 +13,8 @@ import numpy as np
 
 from ..arithmetic.decimals import bound_text
 from ..arithmetic.errors import BadInput
+from ..geometry.eigenvalues.choosing import Chooser
+from ..geometry.eigenvalues.results import Eigenvalues
 from ..geometry.margulis.results import Margulis, ThinPart
 from ..geometry.spectrum.geodesic import Geodesic, geodesics_in
 from ..geometry.spectrum.results import Result, counted
@@ -170,3 +172,25 @@ def plot_margulis(result: Margulis, manifold: HyperbolicManifold) -> Figure:
 
 def _kind(part: ThinPart) -> str:
     return "cusp area" if part.geodesic is None else "tube radius"
+
+
+def plot_eigenvalues(result: Eigenvalues, ax: Axes | None = None) -> Figure:
+    """The most eigenvalues that there can be at each point, estimated in doubles, with the windows."""
+    figure, (axes,) = _panels(_title(result, result.subject), 1, ax)
+    end = 1.15 * float(result.complete_up_to) or 10.0
+    # A window can be far narrower than a pixel.
+    inside = [np.linspace(float(window.lower), float(window.upper), 9) for window in result.windows]
+    points = np.unique(np.concatenate([np.linspace(0, end, 1500), *inside]))
+    for i, chooser in enumerate(Chooser(twisted.traces) for twisted in result.characters if twisted.traces):
+        label = None if i else "bound on the multiplicity" + ", for each character" * (result.character is None)
+        axes.plot(points, chooser.multiplicity(chooser.y(points)), color=BLUE, linewidth=1, label=label)
+    for i, window in enumerate(result.windows):
+        lower, upper = float(window.lower), float(window.upper)
+        axes.axvspan(lower, upper, color=ORANGE, alpha=0.35, label=None if i else "window, with its count")
+        count = window.count.removeprefix("exactly ")
+        axes.text((lower + upper) / 2, 1.01, count, transform=axes.get_xaxis_transform(), ha="center", size="small")
+    axes.axvspan(float(result.complete_up_to), end, color=GREY, alpha=0.15, label="not resolved")
+    axes.axhline(1, color=GREY, linewidth=0.8, linestyle="--")
+    axes.set(xlabel="eigenvalue", ylabel="multiplicity", xlim=(0, end), ylim=(0, None))
+    axes.legend(loc="upper left", frameon=False)
+    return figure

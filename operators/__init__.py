@@ -5,18 +5,23 @@ These are the paper's "Steps of the length spectrum algorithm" and its Margulis 
 
 from ..geometry.orbit.tiling import Orbit
 from ..geometry.tiling.centres import Horoball, Line, Point, Tile
+from ._eigenvalue_windows import Windows, eigenvalue_windows
 from ._inject_core_curves import inject_core_curves
 from ._iterates import iterates
 from ._margulis_growth import margulis_growth
+from ._moments import Moments, moments
+from ._orbit_moments import orbit_moments
 from ._orbit_search import orbit_search
 from ._ortholines import ortholines
 from ._remove_repeats import remove_repeats
 from ._select_representatives import select_representatives
 from ._sort import sort
 from .checks import (
+    check_eigenvalue_windows,
     check_filter_and_sort,
     check_inject_core_curves,
     check_margulis_growth,
+    check_moments,
     check_orbit_search,
     check_ortholines,
     check_pre_length,
@@ -24,6 +29,7 @@ from .checks import (
     check_select_representatives,
     check_sort,
     check_tile,
+    check_trace_formula,
     shadow,
 )
 from .cutting import shortest, up_to
@@ -56,6 +62,7 @@ __all__ = [
     "Joined",
     "Lifts",
     "Line",
+    "Moments",
     "Optimum",
     "Orbit",
     "Ortholines",
@@ -63,10 +70,13 @@ __all__ = [
     "Representatives",
     "Tile",
     "Tiles",
+    "Windows",
     "base_points",
+    "check_eigenvalue_windows",
     "check_filter_and_sort",
     "check_inject_core_curves",
     "check_margulis_growth",
+    "check_moments",
     "check_orbit_search",
     "check_ortholines",
     "check_pre_length",
@@ -74,12 +84,16 @@ __all__ = [
     "check_select_representatives",
     "check_sort",
     "check_tile",
+    "check_trace_formula",
     "each_geodesic",
+    "eigenvalue_windows",
     "filter_and_sort",
     "grouped",
     "inject_core_curves",
     "iterates",
     "margulis_growth",
+    "moments",
+    "orbit_moments",
     "orbit_search",
     "ortholines",
     "pre_length",

@@ -36,6 +36,15 @@ def are_all_base_points(centres: Sequence[Centre | Orbit]) -> bool:
     return bool(centres) and set(centres) == set(points_of(centres[0].manifold))
 
 
+def orbit_of(centres: Sequence[Centre | Orbit], backend: Backend, engine: Engine, length: float) -> Orbit:
+    first = centres[0]
+    if isinstance(first, Orbit) and first.certified and set(centres) == {first}:
+        return first
+    if not are_all_base_points(centres):
+        raise BadInput("the orbit method takes all the base points of one manifold, and no other centre")
+    return planned(first.manifold, backend, engine, length)
+
+
 @dataclass
 class OrbitSearch(Worker[Centre | Orbit, Lifts]):
     backend: Backend
@@ -52,18 +61,10 @@ class OrbitSearch(Worker[Centre | Orbit, Lifts]):
         self.centres.append(event)
         return ()
 
-    def _orbit(self) -> Orbit:
-        first = self.centres[0]
-        if isinstance(first, Orbit) and first.certified and set(self.centres) == {first}:
-            return first
-        if not are_all_base_points(self.centres):
-            raise BadInput("the orbit method takes all the base points of one manifold, and no other centre")
-        return planned(first.manifold, self.backend, self.engine, reach(self.max_len, None))
-
     def finish(self) -> Iterator[Lifts]:
         if not self.centres:
             return
-        orbit = self._orbit()
+        orbit = orbit_of(self.centres, self.backend, self.engine, reach(self.max_len, None))
         assert orbit.certified
         search = OrbitTiling(orbit.certified, self.backend, self.engine, self.jobs, self.executor, self.tally)
 

@@ -27,6 +27,9 @@ from .plan import Plan, fastest_plan, plan_as_given, refuse_the_impossible
 from .spectrum import Spectrum
 from .wiring import BY_ORBIT, BY_TETRAHEDRA, SORT, Step, Wiring
 
+DEEP_ENOUGH = 4
+"""For the trace formula to see a fault in a closed manifold's spectrum."""
+
 
 class Run:
     """One computation, with its options, limits and statistics.
@@ -137,6 +140,8 @@ class Run:
         if max_len is not None and count is None:
             refuse_the_impossible(plan, float(max_len), kept, self.limits.max_memory)
         stream: Observable[Geodesics] = self.events("filter_and_sort", max_len)
+        if self.options.check and (max_len or 0) >= DEEP_ENOUGH and all(self.manifold.triangulation.fillings):
+            stream = stream.pipe(operators.check_trace_formula(max_len=max_len, engine=self.options.engine))
         if max_len is not None:
             stream = stream.pipe(operators.up_to(max_len))
         return stream if count is None else stream.pipe(operators.shortest(count))

@@ -17,6 +17,7 @@ EXPECTED = {
     "orbit_by_hand": ["0.584603685017987", "up to length 2 (not verified)", "lengths certified: True"],
     "own_backend": ["6 geodesics, complete up to length 1 (not verified)", "0.584604"],
     "own_operator": ["tiles in all", "shorter than 3.00"],
+    "own_test_function": ["positive eigenvalues: 0.0084"],
     "trace_formula": ["with imaginary part 0.000000000"],
 }
 

@@ -25,6 +25,7 @@ NAMES = (
     "ortholines",
     "tube_radius",
     "symmetry",
+    "eigenvalues",
     "compare",
     "identify",
     "classify",

@@ -5,24 +5,26 @@ from __future__ import annotations
 from collections.abc import Callable
 from concurrent.futures import Executor, Future, wait
 from functools import partial
+from typing import Generic, TypeVar
 
 from ...arithmetic.errors import LenspecError, Undecided
-from .search import Finds
 from .words import Words
+
+R = TypeVar("R")
 
 PATIENCE = 0.25
 """The seconds for which we wait for a result at a time."""
 MOST_FAILURES = 3
 
 
-class Jobs:
+class Jobs(Generic[R]):
     """Without workers, a job is done when its result is asked for."""
 
-    def __init__(self, workers: Executor | None, job: Callable[[Words], Finds], retried: bool) -> None:
+    def __init__(self, workers: Executor | None, job: Callable[[Words], R], retried: bool) -> None:
         self.workers, self._job, self._retried = workers, job, retried
-        self._running: dict[Words, tuple[Future[Finds], int]] = {}
+        self._running: dict[Words, tuple[Future[R], int]] = {}
 
-    def submit(self, seeds: Words, failures: int = 0) -> Callable[[], Finds | None]:
+    def submit(self, seeds: Words, failures: int = 0) -> Callable[[], R | None]:
         """The function that gives the result, or None while that is not ready."""
         if self.workers is None:
             return partial(self._job, seeds)
@@ -32,7 +34,7 @@ class Jobs:
             raise Undecided(f"the workers take no more jobs: {error!r}") from error
         return partial(self._result, seeds)
 
-    def _result(self, seeds: Words) -> Finds | None:
+    def _result(self, seeds: Words) -> R | None:
         future, failures = self._running[seeds]
         if not (future.done() or wait([future], PATIENCE).done):
             return None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 from ...arithmetic.backend import Backend
@@ -24,6 +25,8 @@ SECONDS_TO_MEASURE = 1e-4
 SECONDS_TO_START, SECONDS_PER_SQUARED_TETRAHEDRON = 0.06, 5e-4
 SECONDS_TO_IMPROVE, MOST_IMPROVEMENTS = 0.012, 40
 """Effort is counted by these prices, never by the clock, so that runs repeat."""
+WORTH_ANOTHER_PLAN = 0.4
+"""Seconds of searching."""
 SEEDS = 3
 NARROW = 2.2
 LARGEST_VOLUME = 50
@@ -57,7 +60,7 @@ def _best(
             engine.runs(walk_subtrees, to_come=seconds * SECONDS_PER_GENERIC_NODE / SECONDS_PER_NODE)
             orbit = CertifiedOrbit(manifold, choice.polyhedron, check)
             orbit.attempt(backend, engine, partial(completion, orbit, engine))
-            return Orbit(manifold, choice.polyhedron.base, orbit, choice.cosh < NARROW)
+            return Orbit(manifold, choice.polyhedron.base, orbit, choice.cosh < NARROW, length)
         except (Unsuitable, InsufficientPrecision) as error:
             cause = error
     kind = InsufficientPrecision if isinstance(cause, InsufficientPrecision) else Unsuitable
@@ -88,3 +91,21 @@ def planned_if_it_pays(
         if spare >= setting_up and rough_volume(manifold) <= LARGEST_VOLUME:
             return _best(manifold, backend, engine, length, spare, check)
     return None
+
+
+def seconds_to_search(orbit: Orbit, backend: Backend, engine: Engine, length: float) -> float:
+    assert orbit.certified
+    return search_seconds(orbit.manifold, orbit.certified.attempt(backend, engine, lambda c: c.cover.cosh), length)
+
+
+def improved(orbit: Orbit, backend: Backend, engine: Engine, length: float) -> Orbit:
+    """For a search that has gone far deeper than it was planned for: a better orbit, if one is found."""
+    seconds = seconds_to_search(orbit, backend, engine, length)
+    if orbit.certified and length > orbit.planned_for and seconds > WORTH_ANOTHER_PLAN:
+        # The search is likely to go on, and each plan starts afresh.
+        length += 1
+        with suppress(Unsuitable, InsufficientPrecision):
+            spare = seconds_to_search(orbit, backend, engine, length) / 1.1
+            orbit = _best(orbit.manifold, backend, engine, length, spare, orbit.certified.check) or orbit
+        return replace(orbit, planned_for=length)
+    return orbit

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 import pickle
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
+from typing import Any, NamedTuple, TypeAlias
 
 from ...arithmetic.backend import Backend
 from ...streams.events import Tally
@@ -20,7 +22,7 @@ from .completion import further_faces
 from .cost import SECONDS_PER_GENERIC_NODE, nodes_within
 from .jobs import Jobs
 from .polyhedron import LEAN
-from .search import Finds, Range, Window, range_of
+from .search import Range, Window, range_of
 from .search_kernel import walk_subtrees
 from .words import Words
 
@@ -39,6 +41,8 @@ class Orbit:
     """None in a recording."""
     is_narrow: bool = field(default=False, repr=False, compare=False)
     """Whether its covering radius is about as small as any description of the manifold would give."""
+    planned_for: float = field(default=math.inf, repr=False, compare=False)
+    """The length that set the effort of choosing it."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -66,33 +70,47 @@ class OrbitTiles(Packed[Tile]):
         return Tile(element.base, element.factors[0][0])
 
 
-def _finds(submit: Callable[[Words], Callable[[], Finds | None]], ahead: int) -> Iterator[Finds]:
+class Share(NamedTuple):
+    """The result of a job. It is `Finds`, with what was made of the elements in place of them."""
+
+    made: Any
+    postponed: Words
+    visited: int
+
+
+Making: TypeAlias = Callable[[CertifiedOrbit, Words], Any]
+
+
+def _shares(submit: Callable[[Words], Callable[[], Share | None]], ahead: int) -> Iterator[Share | None]:
     """Each job walks a part of some subtrees, and what it postpones is shared between two new jobs.
 
-    While one keeps us waiting we deliver nothing, again and again, so that a time limit can be seen.
+    While one keeps us waiting we deliver None, again and again, so that a time limit can be seen.
     """
-    waiting, running = deque([ROOT]), deque[Callable[[], Finds | None]]()
+    waiting, running = deque([ROOT]), deque[Callable[[], Share | None]]()
     while waiting or running:
         while waiting and len(running) <= ahead:
             running.append(submit(waiting.popleft()))
-        while (finds := running[0]()) is None:
-            yield Finds(Words.of(()), Words.of(()), 0)
+        while (share := running[0]()) is None:
+            yield None
         running.popleft()
-        waiting.extend(finds.postponed.select(slice(k, None, 2)) for k in range(min(2, len(finds.postponed))))
-        yield finds
+        waiting.extend(share.postponed.select(slice(k, None, 2)) for k in range(min(2, len(share.postponed))))
+        yield share
 
 
-def _job(orbit: CertifiedOrbit, backend: Backend, engine: Engine, wanted: Range, seeds: Words) -> Finds:
+def _job(
+    orbit: CertifiedOrbit, backend: Backend, engine: Engine, wanted: Range, make: Making | None, seeds: Words
+) -> Share:
     budget = NODES_IN_A_JOB if engine.runs(walk_subtrees) else NODES_IN_A_GENERIC_JOB
-    return orbit.descend(backend, engine, wanted, seeds, budget)
+    found, postponed, visited = orbit.descend(backend, engine, wanted, seeds, budget)
+    return Share(make(orbit, found) if make else found, postponed, visited)
 
 
 _unpickled = lru_cache(4)(pickle.loads)
 
 
-def _remote_job(pickled: bytes, backend: Backend, engine: Engine, wanted: Range, seeds: Words) -> Finds:
+def _remote_job(pickled: bytes, *arguments: Any) -> Share:
     """A worker certifies the manifold and the polyhedron for itself, once."""
-    return _job(_unpickled(pickled), backend, engine, wanted, seeds)
+    return _job(_unpickled(pickled), *arguments)
 
 
 def _engine_for(orbit: CertifiedOrbit, wanted: Range, engine: Engine) -> Engine:
@@ -104,8 +122,8 @@ def _elements_near(orbit: CertifiedOrbit, certificate: Certificate, engine: Engi
     """All but the identity that move p by at most twice the covering radius, and perhaps a few more."""
     bk, cosh = certificate.bk, certificate.bk.real(certificate.cover.cosh)
     wanted = Range(bk.upper((cosh * cosh * 2 - 1) * LEAN * LEAN))
-    job = partial(_job, orbit, bk, _engine_for(orbit, wanted, engine), wanted)
-    return (word for finds in _finds(partial(partial, job), 0) for word in finds.wanted)
+    job = partial(_job, orbit, bk, _engine_for(orbit, wanted, engine), wanted, None)
+    return (word for share in _shares(partial(partial, job), 0) if share for word in share.made)
 
 
 def completion(orbit: CertifiedOrbit, engine: Engine, certificate: Certificate) -> tuple[bytes, ...]:
@@ -135,18 +153,23 @@ class OrbitTiling:
         return range_of(certificate.bk, window, certificate.cover.cosh)
 
     def search(self, window: Window) -> Iterator[OrbitTiles]:
+        for share in self.shares(window):
+            found, visited = (share.made, share.visited) if share else (Words.of(()), 0)
+            self.serial += 1
+            self.tally.rejections += visited - len(found)
+            yield OrbitTiles(self.orbit, found, window, self.token, self.serial)
+
+    def shares(self, window: Window, make: Making | None = None) -> Iterator[Share | None]:
+        """Each job's, once, and None while we wait. `make` runs within the job, on the elements that it finds."""
         orbit, backend = self.orbit, self.backend
         wanted = orbit.attempt(backend, self.engine, partial(self._range, window))
         engine = _engine_for(orbit, wanted, self.engine)
         # Only the kernel releases the GIL, so threads would gain the generic code nothing.
         threads = ThreadPoolExecutor(self.jobs) if engine.has_kernels and self.jobs > 1 and not self.executor else None
         job = partial(_remote_job, pickle.dumps(orbit)) if self.executor else partial(_job, orbit)
-        jobs = Jobs(self.executor or threads, partial(job, backend, engine, wanted), retried=bool(self.executor))
+        jobs = Jobs(self.executor or threads, partial(job, backend, engine, wanted, make), retried=bool(self.executor))
         try:
-            for finds in _finds(jobs.submit, JOBS_AHEAD * self.jobs if jobs.workers else 0):
-                self.serial += 1
-                self.tally.rejections += finds.visited - len(finds.wanted)
-                yield OrbitTiles(orbit, finds.wanted, window, self.token, self.serial)
+            yield from _shares(jobs.submit, JOBS_AHEAD * self.jobs if jobs.workers else 0)
         finally:
             jobs.cancel()
             if threads:

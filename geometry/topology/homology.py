@@ -8,12 +8,13 @@ from itertools import permutations
 from numbers import Integral
 
 import numpy as np
+from flint import fmpz_mat
 
 from ...arithmetic.arrays import Array
 from ...arithmetic.errors import BadInput
 from .torus import cusp_tori
 from .triangulation import AnyTriangulation
-from .words import Element, letters
+from .words import LONGEST_FLAT_POWER, Element, letters, word_text
 
 LARGEST_COORDINATE = 2**24
 """Below this, sums of billions of coordinates fit in 64 bits."""
@@ -123,6 +124,19 @@ class Homology:
         diagonal, basis = _smith([_exponents(ideal, relation) for relation in relations], triangulation.num_generators)
         self.orders = tuple(n for n in diagonal if n != 1)
         self._functionals = [[row[j] for row in basis] for j, n in enumerate(diagonal) if n != 1]
+        self._operations, self._diagonal = basis, diagonal
+
+    def basis_words(self) -> tuple[str, ...]:
+        """For each coordinate, a word that has 1 there and 0 in the others."""
+        inverse, exponent = fmpz_mat(self._operations).inv().tolist(), self.orders[-1] if self.orders else 0
+
+        def power(generator: int, k: int) -> str:
+            k = (k + exponent // 2) % exponent - exponent // 2 if exponent else k
+            letter = word_text(self.triangulation, (generator if k > 0 else -generator,))
+            return letter * abs(k) if abs(k) <= LONGEST_FLAT_POWER else f"({letter})^{abs(k)}"
+
+        rows = (row for row, n in zip(inverse, self._diagonal, strict=True) if n != 1)
+        return tuple("".join(power(i, int(k)) for i, k in enumerate(row, 1)) for row in rows)
 
     def class_of(self, element: Element) -> HomologyClass:
         sums = _exponents(self.triangulation, element)

@@ -142,6 +142,14 @@ USERS = {
     ],
     "margulis_growth": lambda source: optimum(source.pipe(op.up_to(1.7), op.margulis_growth())),
     "check_filter_and_sort": lambda source: words(source.pipe(op.up_to(1.3), op.check_filter_and_sort())),
+    "eigenvalue_windows": lambda source: (
+        list(
+            source.pipe(
+                op.moments(max_len=3), op.check_moments(), op.eigenvalue_windows(), op.check_eigenvalue_windows()
+            )
+        )[-1].spectra
+    ),
+    "check_trace_formula": lambda source: words(source.pipe(op.check_trace_formula(max_len=3))),
     "collect": lambda source: (lambda s: (s.statement, [g.word for g in s]))(lenspec.collect(source.pipe(op.up_to(3)))),
 }
 
@@ -154,8 +162,22 @@ def undisturbed(user, name):
 @pytest.mark.parametrize("how", DISTURBANCES)
 @pytest.mark.parametrize("user", USERS)
 def test_a_disturbance_before_a_user_of_the_spectrum_changes_nothing(user, how):
-    name = [WEEKS, "m004"][(seed := seed_of(user, how)) % 2]
+    seed = seed_of(user, how)
+    name = WEEKS if user in ("eigenvalue_windows", "check_trace_formula") else [WEEKS, "m004"][seed % 2]
     assert USERS[user](spectrum_events(name).pipe(disturbed(seed, **DISTURBANCES[how]))) == undisturbed(user, name)
+
+
+@pytest.mark.parametrize("how", DISTURBANCES)
+@pytest.mark.parametrize("pipeline, count", [("plain, tetrahedra", 4), ("plain, orbit", 3)])
+def test_a_disturbance_of_the_representatives_changes_no_moment(pipeline, count, how):
+    *_, expected = spectrum_events(WEEKS).pipe(op.moments(max_len=3))
+    source = reactivex.from_iterable(stages_so_far(WEEKS, pipeline, "compiled", count))
+    events = list(source.pipe(disturbed(seed_of(pipeline, how), **DISTURBANCES[how]), op.moments(max_len=3)))
+    assert events[-1].depth == 3 and events[-1].proven
+    for event in events:
+        (ours,), (theirs,) = event.sums.values(), expected.sums.values()
+        theirs = theirs[:, : ours.shape[1]]
+        assert event.watermark <= event.depth and (abs(ours - theirs) <= ours[..., 8:] + theirs[..., 8:]).all()
 
 
 @pytest.mark.parametrize("how", DISTURBANCES)
