@@ -11,6 +11,7 @@ import reactivex
 from ..arithmetic import Backend, resolve
 from ..arithmetic.errors import BadInput, Undecided
 from ..arithmetic.interval import round_down, round_up
+from ..geometry.doubles.engine import Engine, engine_for
 from ..geometry.margulis.growth import ThinParts
 from ..geometry.margulis.results import ThinPart
 from ..geometry.structure.manifold import HyperbolicManifold
@@ -32,17 +33,23 @@ class _Growth(ManifoldWorker[Geodesics, Growth]):
     name, takes = "margulis_growth", Geodesics
 
     def __init__(
-        self, backend: Backend, digits: int, stopper: Fraction | None, tiling: Tiler | None, tally: Tally
+        self,
+        backend: Backend,
+        engine: Engine,
+        digits: int,
+        stopper: Fraction | None,
+        tiling: Tiler | None,
+        tally: Tally,
     ) -> None:
         super().__init__(backend, tally)
-        self.digits, self.stopper = digits, stopper
+        self.engine, self.digits, self.stopper = engine, digits, stopper
         self.tilings: list[Iterator[Tiles]] = []
         self.tiling_tally = Tally()
-        self.tiling = tiling or tile(backend, tally=self.tiling_tally)
+        self.tiling = tiling or tile(backend, engine=engine, tally=self.tiling_tally)
         self.watermark = 0.0
 
     def start(self) -> None:
-        self.thin = ThinParts(self.manifold, self.backend, self.digits, self.stopper, self.tally)
+        self.thin = ThinParts(self.manifold, self.backend, self.engine, self.digits, self.stopper, self.tally)
         fillings = self.manifold.triangulation.fillings
         self.newcomers = [ThinPart(cusp=i) for i, filling in enumerate(fillings) if filling is None]
 
@@ -95,11 +102,12 @@ def margulis_growth(
     digits: int = 15,
     tally: Tally | None = None,
     tiling: Tiler | None = None,
+    engine: str | Engine = "auto",
 ) -> Operator[Geodesics, Growth]:
     """Grows the thin parts about the cusps and geodesics, taking from the spectrum only what it needs.
 
     Every event has bounds for min(stopper, optimal Margulis number), and the last is an `Optimum`.
-    `tiling` is the operator that tiles about each cusp and geodesic, by default `tile(backend)`.
+    `tiling` is the operator that tiles about each cusp and geodesic, by default `tile(backend, engine=engine)`.
 
     >>> *_, optimum = lenspec.geodesics("m004").pipe(operators.margulis_growth(digits=6))
     >>> optimum.margulis
@@ -107,5 +115,6 @@ def margulis_growth(
     """
     arithmetic, counts = resolve(backend), tally or Tally()
     last, wanted = cutoff("stopper", stopper), whole_number("digits", digits, 1, MOST_DIGITS)
-    growth = stage(lambda: _Growth(arithmetic, wanted, last, tiling, counts), counts)
+    kernels = engine_for(arithmetic, engine)
+    growth = stage(lambda: _Growth(arithmetic, kernels, wanted, last, tiling, counts), counts)
     return reactivex.compose(events_of, in_order("margulis_growth"), growth)

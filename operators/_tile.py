@@ -84,7 +84,9 @@ class Tiling(Worker[Centre, Tiles]):
         points = {
             c: PointTiling(c, self.backend, self.engine, self.tally) for c in self.centres if isinstance(c, Point)
         }
-        others = [ThinTiling(c, self.backend, self.tally) for c in self.centres if isinstance(c, Horoball | Line)]
+        others = [
+            ThinTiling(c, self.backend, self.engine, self.tally) for c in self.centres if isinstance(c, Horoball | Line)
+        ]
         for length, following in itertools.pairwise(itertools.chain(rounds(self.max_len), [0.0])):
             # Each base point's memory is freed as soon as its last round is over.
             tilings = (points[point] if following else points.pop(point) for point in list(points))

@@ -26,7 +26,7 @@ class Step(NamedTuple):
 
 INJECTION = Step("inject_core_curves", op.inject_core_curves, op.check_inject_core_curves)
 SORT = Step("filter_and_sort", op.sort, op.check_filter_and_sort, ("engine", "digits"))
-GROWTH = Step("margulis_growth", op.margulis_growth, op.check_margulis_growth, ("stopper", "digits"))
+GROWTH = Step("margulis_growth", op.margulis_growth, op.check_margulis_growth, ("engine", "stopper", "digits"))
 
 BY_TETRAHEDRA = (
     Step("tile", op.tile, op.check_tile, ("engine", "max_len", "jobs")),

@@ -18,17 +18,19 @@ from ...arithmetic import Backend, Floating, Interval
 from ...arithmetic.backend import Number
 from ...arithmetic.interval import round_down, round_up
 from ...streams.events import Tally
+from ..doubles.engine import Engine
+from ..structure.cusps import cusp_shape
 from ..structure.lengths import complex_length, core_element, enclosed, excess, length_of_excess, reported
 from ..structure.manifold import Geometry, HyperbolicManifold
+from ..structure.tables import radii_of
 from ..tiling.centres import Horoball, Line, Tile
-from ..tiling.thin_tiling import Views
+from ..tiling.views import Views
 from ..topology.words import Element, spell
-from .lifts import Lifts
+from .lifts import Lifts, Pair
 from .results import Collision, ThinPart
 from .thin_parts import HORIZON, Cusp, Part, Tube, contact
 
 T = TypeVar("T")
-Pair = tuple[int, int]
 
 
 def centre_of(manifold: HyperbolicManifold, part: ThinPart) -> Horoball | Line:
@@ -46,9 +48,9 @@ def _part(geometry: Geometry, centre: Horoball | Line) -> Part:
     return Tube(geometry.bk, complex_length(geometry, centre.element, centre.core_curve))
 
 
-def _size(views: Views, part: Part, x: Number) -> Number:
+def _size(geometry: Geometry, centre: Horoball | Line, part: Part, x: Number) -> Number:
     """A tube's radius, or a cusp neighbourhood's area."""
-    return part.radius(x) if isinstance(part, Tube) else views.shape.area * x * 2
+    return cusp_shape(geometry, centre.cusp).area * x * 2 if isinstance(centre, Horoball) else part.radius(x)
 
 
 def sizes(manifold: HyperbolicManifold, part: ThinPart, epsilons: Sequence[float]) -> list[float]:
@@ -56,10 +58,16 @@ def sizes(manifold: HyperbolicManifold, part: ThinPart, epsilons: Sequence[float
 
     def measure(geometry: Geometry) -> list[float]:
         bk, centre = geometry.bk, centre_of(manifold, part)
-        views, shape = Views(geometry, centre), _part(geometry, centre)
-        return [bk.approx(_size(views, shape, excess(bk, bk.real(epsilon)))).real for epsilon in epsilons]
+        shape = _part(geometry, centre)
+        return [bk.approx(_size(geometry, centre, shape, excess(bk, bk.real(e)))).real for e in epsilons]
 
     return manifold.attempt(Floating(), measure)
+
+
+def _clearance(geometry: Geometry, cusp: int, engine: Engine) -> float:
+    """Below this epsilon, the cusp's part is so deep in an embedded neighbourhood that it touches nothing."""
+    radii_of(geometry, engine)  # Proves the structure's neighbourhoods embedded.
+    return geometry.bk.lower(geometry.bk.log(cusp_shape(geometry, cusp).waist + 1))
 
 
 class _Numbers:
@@ -67,55 +75,73 @@ class _Numbers:
 
     def __init__(self, geometry: Geometry) -> None:
         self.geometry, self.bk = geometry, geometry.bk
-        self.views: list[Views] = []
         self.parts: list[Part] = []
         self.lifts = Lifts(geometry.bk)
-        self.tiles_seen = 0
+        self.shells_seen = 0
         self.gaps: dict[Pair, float] = {}
         """Lower bounds for the distances of the pairs that may still matter, but are out of reach so far."""
         self.contacts: dict[Pair, Number] = {}
         """The excess at which each other pair that matters touches."""
+        self.collisions: dict[Pair, Collision] = {}
+        """Of those contacts that have been described."""
+        self._radii: dict[tuple[int, float], Number] = {}
 
-    def catch_up(self, centres: Sequence[Horoball | Line], tiles: Sequence[tuple[int, Tile]]) -> None:
+    def catch_up(self, centres: Sequence[Horoball | Line], shells: Sequence[tuple[int, Sequence[Tile]]]) -> None:
         for centre in centres[len(self.parts) :]:
-            self.views.append(Views(self.geometry, centre))
+            self.lifts.views.append(Views(self.geometry, centre))
             self.parts.append(_part(self.geometry, centre))
-        for index, tile in tiles[self.tiles_seen :]:
-            self.lifts.add(index, self.views[index][tile.path])
-        self.tiles_seen = len(tiles)
+        for index, tiles in shells[self.shells_seen :]:
+            self.lifts.add(index, tiles)
+        self.shells_seen = len(shells)
         while self.lifts.changed:
             pair = self.lifts.changed.pop()
-            self.gaps[pair] = self.bk.lower(self.distance(pair))
+            rough = self.lifts.rough_separation(pair)
+            self.gaps[pair] = self.bk.lower(self._distance(pair, self.bk.real(rough))) if rough else -math.inf
+
+    def _distance(self, pair: Pair, separation: Number) -> Number:
+        cusps = sum(isinstance(self.parts[i], Cusp) for i in pair)
+        return self.bk.log(separation / cusps) if cusps else length_of_excess(self.bk, separation - 1)
 
     def distance(self, pair: Pair) -> Number:
-        apart, cusps = self.lifts.nearest[pair].separation, sum(isinstance(self.parts[i], Cusp) for i in pair)
-        return self.bk.log(apart / cusps) if cusps else length_of_excess(self.bk, apart - 1)
+        return self._distance(pair, self.lifts.nearest(pair).separation)
+
+    def radius(self, index: int, epsilon: float) -> Number:
+        if (index, epsilon) not in self._radii:
+            self._radii[index, epsilon] = self.parts[index].radius(excess(self.bk, self.bk.real(epsilon)))
+        return self._radii[index, epsilon]
 
     def element(self, index: int, x: Number) -> Element:
         """The element of the part's stabiliser that is thinnest at this size."""
-        views, part = self.views[index], self.parts[index]
-        if isinstance(views.centre, Horoball) or isinstance(part, Cusp):
-            return views.shape.shortest
-        if views.centre.core_curve is None:
-            return views.centre.element ** part.thinnest(x)
-        return core_element(self.geometry.manifold, views.centre.core_curve, part.thinnest(x))
+        centre, exponent = self.lifts.views[index].centre, self.parts[index].thinnest(x).exponent
+        if isinstance(centre, Horoball):
+            return cusp_shape(self.geometry, centre.cusp).shortest
+        if centre.core_curve is None:
+            return centre.element**exponent
+        return core_element(self.geometry.manifold, centre.core_curve, exponent)
 
 
 class ThinParts:
     """The parts that have joined, their tiles so far, and the bounds that follow."""
 
     def __init__(
-        self, manifold: HyperbolicManifold, backend: Backend, digits: int, stopper: Fraction | None, tally: Tally
+        self,
+        manifold: HyperbolicManifold,
+        backend: Backend,
+        engine: Engine,
+        digits: int,
+        stopper: Fraction | None,
+        tally: Tally,
     ) -> None:
         self.manifold, self.backend, self.digits, self.stopper, self.tally = manifold, backend, digits, stopper, tally
+        self.engine = engine
         self.members: list[ThinPart] = []
         self.centres: list[Horoball | Line] = []
         self.radii: list[float] = []
         self.reached: list[float] = []
-        """For each part, an epsilon below which it lies within its radius."""
+        """For each part, an epsilon below which it lies within its radius, or touches nothing."""
         self.upper = math.inf if stopper is None else round_up(stopper)
         self._lowest_contact = math.inf if stopper is None else round_down(stopper)
-        self._tiles: list[tuple[int, Tile]] = []
+        self._shells: list[tuple[int, Sequence[Tile]]] = []
         self._announced: dict[Pair, Interval] = {}
         self._numbers: _Numbers | None = None
 
@@ -123,17 +149,20 @@ class ThinParts:
         def caught_up(geometry: Geometry) -> T:
             if self._numbers is None or self._numbers.geometry is not geometry:
                 self._numbers, self.backend = _Numbers(geometry), geometry.bk
-            self._numbers.catch_up(self.centres, self._tiles)
+            self._numbers.catch_up(self.centres, self._shells)
             return work(self._numbers)
 
         return self.manifold.attempt(self.backend, caught_up, self.tally)
 
     def join(self, part: ThinPart) -> Horoball | Line:
         self.members.append(part)
-        self.centres.append(centre_of(self.manifold, part))
+        self.centres.append(centre := centre_of(self.manifold, part))
         self.radii.append(-math.inf)
-        self.reached.append(round_down(part.geodesic.length.lower) if part.geodesic else 0.0)
-        return self.centres[-1]
+        if part.geodesic is not None:
+            self.reached.append(round_down(part.geodesic.length.lower))
+        elif isinstance(centre, Horoball):
+            self.reached.append(self._compute(lambda numbers: _clearance(numbers.geometry, centre.cusp, self.engine)))
+        return centre
 
     def lower(self, watermark: float) -> float:
         """A Margulis number, if all geodesics shorter than the watermark have joined."""
@@ -141,7 +170,7 @@ class ThinParts:
 
     def grow(self, index: int, tiles: Sequence[Tile], radius: float) -> list[Collision]:
         """Takes a shell about one part, and returns the collisions that it brings to light."""
-        self._tiles += [(index, tile) for tile in tiles]
+        self._shells.append((index, tiles))
         self.radii[index] = radius
 
         def update(numbers: _Numbers) -> tuple[float, list[Collision]]:
@@ -165,36 +194,40 @@ class ThinParts:
 
     def _settle(self, numbers: _Numbers) -> None:
         bk = numbers.bk
-        for pair, gap in sorted(numbers.gaps.items(), key=lambda item: item[1]):
+        for pair, gap in sorted(numbers.gaps.items(), key=lambda item: item[::-1]):
             # Further apart than their radii, these lifts do not touch below the epsilon that both have reached.
             if gap > math.nextafter(self.radii[pair[0]] + self.radii[pair[1]], math.inf):
                 continue
             del numbers.gaps[pair]
-            (one, other), distance = (numbers.parts[i] for i in pair), numbers.distance(pair)
             if self.upper < HORIZON:
-                x = excess(bk, bk.real(self.upper))
+                both = numbers.radius(pair[0], self.upper) + numbers.radius(pair[1], self.upper)
                 # They are still apart at an epsilon that is too large already.
-                if bk.certainly_less(one.radius(x) + other.radius(x), distance):
+                if bk.upper(both) < gap or bk.certainly_less(both, numbers.distance(pair)):
                     continue
-            numbers.contacts[pair] = x = contact(bk, one, other, distance)
+            one, other = (numbers.parts[i] for i in pair)
+            numbers.contacts[pair] = x = contact(bk, one, other, numbers.distance(pair))
+            numbers.collisions.pop(pair, None)
             epsilon = length_of_excess(bk, x)
             reported(bk, epsilon, self.digits)
             self.upper = min(self.upper, bk.upper(epsilon))
             self._lowest_contact = min(self._lowest_contact, bk.lower(epsilon))
 
     def _collision(self, numbers: _Numbers, pair: Pair) -> Collision:
+        if pair in numbers.collisions:
+            return numbers.collisions[pair]
         bk, x, triangulation = numbers.bk, numbers.contacts[pair], self.manifold.triangulation
         one, other = (
             numbers.element(index, x).seen_from(triangulation, path)
-            for index, path in zip(pair, numbers.lifts.nearest[pair].paths, strict=True)
+            for index, path in zip(pair, numbers.lifts.nearest(pair).paths, strict=True)
         )
-        return Collision(
+        numbers.collisions[pair] = Collision(
             pair,
             reported(bk, length_of_excess(bk, x), self.digits),
             enclosed(bk, numbers.distance(pair), self.digits, blur=0.7),
             (spell(triangulation, one), spell(triangulation, other)),
             (one, other),
         )
+        return numbers.collisions[pair]
 
     def optimum(self, proven: bool) -> tuple[Interval, tuple[ThinPart, ...], tuple[Collision, ...]]:
         """The answer, once the watermark and all that the parts have reached are above `upper`."""
@@ -218,8 +251,8 @@ class ThinParts:
                     and all(index > c.parts[1] for c in touching)
                 ):
                     break
-                size = enclosed(bk, _size(numbers.views[index], numbers.parts[index], x), self.digits, blur=0.7)
-                size = replace(size, certified=proven)
+                exact = _size(numbers.geometry, self.centres[index], numbers.parts[index], x)
+                size = replace(enclosed(bk, exact, self.digits, blur=0.7), certified=proven)
                 parts.append(replace(member, radius=size) if member.geodesic else replace(member, area=size))
             return Interval(lower, upper, proven, self.digits), tuple(parts), touching
 

@@ -21,21 +21,33 @@ HORIZON = 20
 HORIZON_EXCESS = 2e8
 
 
+class Translation(NamedTuple):
+    """A cusp's shortest."""
+
+    exponent: int = 1
+
+    def excess_at(self, bk: Backend, radius: Number) -> Number:
+        return bk.exp(radius * 2) * 0.5
+
+    def coefficients(self, bk: Backend) -> tuple[Number, Number, Number]:
+        """Of exp(2r), 1 and exp(-2r) in the excess at the radius r."""
+        return bk.real(0.5), bk.real(0), bk.real(0)
+
+
 class Cusp:
     """Radii are signed, and measured from the horosphere whose shortest translation is 1."""
 
     def __init__(self, bk: Backend) -> None:
-        self.bk = bk
+        self.bk, self.birth = bk, bk.real(0)
 
     def radius(self, x: Number) -> Number:
         return self.bk.log(x * 2) * 0.5
 
     def excess(self, radius: Number) -> Number:
-        return self.bk.exp(radius * 2) * 0.5
+        return Translation().excess_at(self.bk, radius)
 
-    def paces(self, low: Number, high: Number) -> tuple[Number, Number]:
-        """The least and greatest dx/dr between two values of x."""
-        return low * 2, high * 2
+    def thinnest(self, x: Number) -> Translation:
+        return Translation()
 
 
 class Power(NamedTuple):
@@ -47,6 +59,13 @@ class Power(NamedTuple):
 
     def sinh_squared(self, x: Number) -> Number:
         return (x - self.excess) / self.twist
+
+    def excess_at(self, bk: Backend, radius: Number) -> Number:
+        sinh = bk.sinh(bk.max(radius, bk.real(0)))
+        return self.excess + sinh * sinh * self.twist
+
+    def coefficients(self, bk: Backend) -> tuple[Number, Number, Number]:
+        return self.twist * 0.25, self.excess - self.twist * 0.5, self.twist * 0.25
 
 
 def _denominators(turn: Fraction, most: int) -> Iterator[tuple[int, int]]:
@@ -72,11 +91,12 @@ class Tube:
         length, angle, exact_turn = complex_length
         rest = bk.interval(angle / (bk.pi() * 2), 0)
         turn, doubt = exact_turn + rest.value, bk.real(rest.upper - rest.value)
-        self.powers = []
+        (top, bottom), self.powers = turn.as_integer_ratio(), list[Power]()
         for q, following in _denominators(turn, max(1, math.ceil(HORIZON / bk.lower(length)))):
             # The true turn may favour another power below the next denominator, but by no more than this.
             # So the true tube lies between two that are made of these powers alone (docs/margulis.md).
-            rotation = bk.widened(bk.real(q * turn - round(q * turn)), doubt * following)
+            off = (q * top + bottom // 2) % bottom - bottom // 2
+            rotation = bk.widened(bk.real(off) / bk.real(bottom), doubt * following)
             sine, stretched = bk.sin(rotation * bk.pi()), excess(bk, length * q)
             self.powers.append(Power(q, stretched, stretched + sine * sine * 2))
         self.birth = self.powers[0].excess
@@ -96,26 +116,31 @@ class Tube:
         x = reduce(bk.min, (power.excess + sinh * sinh * power.twist for power in self.powers))
         return bk.min(x, bk.real(HORIZON_EXCESS))
 
-    def paces(self, low: Number, high: Number) -> tuple[Number, Number]:
-        """The least and greatest dx/dr = twist * sinh(2r), over all powers that may be thinnest in between."""
-        bk, least, most = self.bk, self._sinh_squared(low), self._sinh_squared(high)
-        twists = [power.twist for power in self.powers if bk.possibly_less(least, power.sinh_squared(high))]
-        return (
-            reduce(bk.min, twists) * bk.sqrt(least) * bk.sqrt(least + 1) * 2,
-            reduce(bk.max, twists) * bk.sqrt(most) * bk.sqrt(most + 1) * 2,
-        )
-
-    def thinnest(self, x: Number) -> int:
-        return max(self.powers, key=lambda power: self.bk.approx(power.sinh_squared(x)).real).exponent
+    def thinnest(self, x: Number) -> Power:
+        """The lowest, in a tie."""
+        best, greatest = self.powers[0], self.powers[0].sinh_squared(x)
+        for power in self.powers[1:]:
+            if self.bk.certainly_less(greatest, reach := power.sinh_squared(x)):
+                best, greatest = power, reach
+        return best
 
 
 Part: TypeAlias = Cusp | Tube
 
 
-def _joint_paces(bk: Backend, one: Part, other: Part, low: Number, high: Number) -> tuple[Number, Number]:
-    """Bounds for dx / d(r + r'). The least is 0 where a tube is born."""
-    (a, b), (c, d) = one.paces(low, high), other.paces(low, high)
-    return a * c / (a + c) if bk.lower(a + c) > 0 else bk.real(0), b * d / (b + d)
+def _share(bk: Backend, one: Translation | Power, other: Power, distance: Number) -> Number:
+    """About the radius of `one` when it touches `other`. No proof rests on this."""
+    zero = bk.real(0)
+    if isinstance(one, Power) and not bk.certainly_less(one.excess, other.excess_at(bk, distance)):
+        return zero
+    if not bk.certainly_less(other.excess, one.excess_at(bk, distance)):
+        return distance
+    # Equal excesses at the radii r and distance - r make a quadratic equation for exp(2r).
+    (a, b, c), (p, q, r), far = one.coefficients(bk), other.coefficients(bk), bk.exp(distance * 2)
+    leading, linear, constant = a - p / far, b - q, c - r * far
+    root = bk.sqrt(linear * linear - leading * constant * 4)
+    y = constant * -2 / (linear + root) if bk.approx(linear).real > 0 else (root - linear) / (leading * 2)
+    return bk.midpoint(bk.log(y) * 0.5)
 
 
 def _within_horizon(bk: Backend, x: Number) -> Number:
@@ -124,33 +149,22 @@ def _within_horizon(bk: Backend, x: Number) -> Number:
     return x
 
 
-def _beyond_contact(bk: Backend, one: Part, other: Part, distance: Number, birth: Number) -> Number:
-    """An x at which the two overlap."""
-    x = bk.max(birth, bk.real(1))
-    while not bk.certainly_less(distance, one.radius(x) + other.radius(x)):
-        x = _within_horizon(bk, x * 4)
-    return x
-
-
 def contact(bk: Backend, one: Part, other: Part, distance: Number) -> Number:
     """The x at which two thin parts this far apart touch, or at which one appears inside the other."""
-    tubes = [(part, partner) for part, partner in ((one, other), (other, one)) if isinstance(part, Tube)]
-    if one is other or not tubes:
+    if isinstance(one, Tube):
+        one, other = other, one
+    if one is other or isinstance(other, Cusp):
         return _within_horizon(bk, one.excess(distance * 0.5))
-    low = birth = reduce(bk.max, (tube.birth for tube, _ in tubes))
-    # By then a tube has crossed all that its partner left at birth. This is `birth` itself at the
-    # discontinuity, where nothing is left.
-    high = bk.max(birth, reduce(bk.min, (tube.excess(distance - partner.radius(birth)) for tube, partner in tubes)))
-    if not bk.certainly_less(high, 4):
-        high = bk.min(high, _beyond_contact(bk, one, other, distance, birth))
-    while bk.certainly_less(birth, middle := bk.midpoint((low + high) * 0.5)):
-        # An interval Newton step. The sum of the radii has corners, but its slope stays between the paces.
-        overlap = one.radius(middle) + other.radius(middle) - distance
-        paces = _joint_paces(bk, one, other, bk.min(low, middle), bk.max(high, middle))
-        near, far = (middle - overlap * pace for pace in paces)
-        width = high - low
-        low, high = bk.max(low, bk.min(near, far)), bk.max(birth, bk.min(high, bk.max(near, far)))
-        # Each step at least halves the width, until the precision is used up.
-        if not bk.certainly_less(high - low, width * 0.75):
+    # The powers that are thinnest where two others touch meet no later than those, so this ends at the best.
+    x, tried = bk.real(1), set[tuple[int, int]]()
+    while True:
+        first, second = one.thinnest(x), other.thinnest(x)
+        if (exponents := (first.exponent, second.exponent)) in tried:
             break
-    return bk.hull(low, high)
+        tried.add(exponents)
+        radius = _share(bk, first, second, distance)
+        x = bk.max(first.excess_at(bk, radius), second.excess_at(bk, distance - radius))
+    # However the distance is shared out, they are apart until one has its share, and touch once both have.
+    shares = one.excess(radius), other.excess(distance - radius)
+    birth = bk.max(one.birth, other.birth)
+    return bk.hull(bk.max(birth, bk.min(*shares)), _within_horizon(bk, bk.max(*shares)))

@@ -16,7 +16,7 @@ from ..space.spinors import Matrix, inverse, product, separation
 from ..structure.lengths import ComplexLength, excess, length_of_excess, reported
 from ..structure.manifold import Geometry
 from ..tiling.centres import Horoball, Line
-from ..tiling.thin_tiling import Views
+from ..tiling.views import Views
 from ..topology.words import Element, Path, reverse, spell, tighten
 from .results import Ortholine
 from .stabilisers import Stabiliser, nearest_integer, stabiliser_of

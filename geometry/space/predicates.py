@@ -220,6 +220,16 @@ def distinct(bk: Backend, line: Matrix, other: Matrix) -> bool:
     return _apart(bk, head, columns(other)[0]) and _apart(bk, head, columns(other)[1])
 
 
+def same_horoball(bk: Backend, horoball: Matrix, other: Matrix) -> bool:
+    """Two lifts of an embedded horoball have a separation of at least 2."""
+    return bk.certainly_less(separation(horoball, other), 2)
+
+
+def same_core(bk: Backend, core: Matrix, other: Matrix, tube_sinh: float) -> bool:
+    """Two lifts of a core curve are at least twice its tube's radius apart."""
+    return bk.certainly_less((separation(core, other) - 1) / tube_sinh / tube_sinh, 2)
+
+
 def fingerprint(line: Matrix) -> Number:
     """A number between 0 and 3 that depends only on the unoriented line, and is unlikely to be shared."""
     head, tail = columns(line)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import reduce
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from ...arithmetic.backend import Backend, Number
 from ...arithmetic.errors import InsufficientPrecision
@@ -12,6 +13,7 @@ from ..space.spinors import Matrix, square
 from ..topology.torus import Torus
 from ..topology.words import Element
 from .ideal.neighbourhoods import Layout, Shape
+from .ideal.structure import IdealStructure
 from .manifold import Geometry
 
 
@@ -22,6 +24,8 @@ class CuspShape(NamedTuple):
     """Its spinor, in both columns, in the frame of the torus's root."""
     area: Number
     shortest: Element
+    waist: Number
+    """The shortest translation of the structure's own neighbourhood, which has the size `geometry.sizes[cusp]`."""
 
 
 def translations(bk: Backend, torus: Torus, shapes: Sequence[Shape]) -> tuple[Number, Number]:
@@ -37,8 +41,18 @@ def translations(bk: Backend, torus: Torus, shapes: Sequence[Shape]) -> tuple[Nu
     return meridian, longitude
 
 
+_KNOWN: WeakKeyDictionary[Geometry, dict[int, CuspShape]] = WeakKeyDictionary()
+
+
 def cusp_shape(geometry: Geometry, cusp: int) -> CuspShape:
-    bk, torus = geometry.bk, geometry.manifold.tori[cusp]
+    if cusp not in (known := _KNOWN.setdefault(geometry, {})):
+        known[cusp] = _measured(geometry, cusp)
+    return known[cusp]
+
+
+def _measured(geometry: Geometry, cusp: int) -> CuspShape:
+    bk, torus, structure = geometry.bk, geometry.manifold.tori[cusp], geometry.structure
+    assert isinstance(structure, IdealStructure)
     meridian, longitude = translations(bk, torus, geometry.shapes)
 
     def translation(slope: tuple[int, int]) -> Number:
@@ -63,6 +77,6 @@ def cusp_shape(geometry: Geometry, cusp: int) -> CuspShape:
 
     t, vertex = torus.root
     a, b, _ = geometry.shapes[t].lengths
-    x, y = (part * bk.sqrt(length / (a * b)) for part in geometry.tetrahedra[t].beacons[vertex])
+    x, y = (part * bk.sqrt(length / (a * b)) for part in structure.vertices(t)[vertex])
     area = abs(ratio.imag) * square(translation(u)) / (length * length)
-    return CuspShape((x, x, y, y), area, torus.element(*shortest))
+    return CuspShape((x, x, y, y), area, torus.element(*shortest), length * geometry.sizes[cusp])

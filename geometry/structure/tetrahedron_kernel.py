@@ -46,14 +46,18 @@ def _end_levels(tetrahedron: Any, end: Any) -> Any:
 
 
 @inner
+def beyond_lid(bk: Any, tetrahedron: Any, v: int, view: Any) -> Any:
+    head, tail = columns(view)
+    return beyond_wall(bk, lid(tetrahedron, v), _end_levels(tetrahedron, head), _end_levels(tetrahedron, tail))
+
+
+@inner
 def _ideal_exits(bk: Any, tetrahedron: Any, view: Any) -> int:
     detours = exits = 0
     for v in range(4):
         if tetrahedron.tube_sinhs[v] and not clear_of_core(bk, view, core(tetrahedron, v)):
             detours |= 1 << v
-            head, tail = columns(view)
-            depth = beyond_wall(bk, lid(tetrahedron, v), _end_levels(tetrahedron, head), _end_levels(tetrahedron, tail))
-            if bk.certainly_less(SINH_THIN_SQUARED, depth):
+            if bk.certainly_less(SINH_THIN_SQUARED, beyond_lid(bk, tetrahedron, v, view)):
                 return -1
     s = beacons(tetrahedron)
     bearings = bearing(view, s[0]), bearing(view, s[1]), bearing(view, s[2]), bearing(view, s[3])

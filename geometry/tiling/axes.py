@@ -44,7 +44,7 @@ class View(NamedTuple):
 
     def across(self, geometry: Geometry, f: int) -> View:
         t, path, line = self
-        moved = product(inverse(geometry.gluings[t][f]), line)
+        moved = product(inverse(geometry.gluing(t, f)), line)
         return View(geometry.triangulation.neighbours[t][f], path + bytes([f]), moved)
 
 
@@ -56,6 +56,11 @@ def sample_shift(attempt: int) -> float:
 def is_detour(step: int) -> bool:
     """Whether the graph trace leaves by its second choice of face, which keeps it out of cycles."""
     return step > 8 and (step * step * 2654435761 >> 13) % 3 == 0
+
+
+def rough_depth(depth: float) -> float:
+    """Rounded, so that all arithmetics take the same of two faces that a symmetry makes equally good."""
+    return (depth * 2**16 + 0.382) // 1
 
 
 def _outside_thin_tubes(geometry: Geometry, view: View, position: Number) -> bool:
@@ -88,7 +93,7 @@ def locate(geometry: Geometry, start: View, value: Number) -> list[View] | None:
             if len(unsure) > 1 and not any(bk.certainly_less(depths[f], 0) for f in unsure):
                 break  # Too near an edge.
             behind = [view] if len(unsure) == 1 else []
-            unsure.sort(key=lambda f: bk.approx(depths[f]).real)
+            unsure.sort(key=lambda f: rough_depth(bk.approx(depths[f]).real))
             f = unsure[len(unsure) > 1 and is_detour(step)]
             view, entry = view.across(geometry, f), geometry.triangulation.gluings[view.tetrahedron][f][f]
     raise InsufficientPrecision("no point of an axis can be placed in a tetrahedron")

@@ -11,62 +11,34 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
+from collections.abc import Sequence
 
-from ...arithmetic.backend import Backend, Number
+from ...arithmetic.backend import Backend
 from ...arithmetic.errors import BadInput, InsufficientPrecision
 from ...streams.events import Tally
+from ..doubles.engine import Engine
 from ..space import predicates
-from ..space.spinors import Matrix, inverse, product, separation
-from ..structure.cusps import cusp_shape
+from ..space.spinors import Matrix
 from ..structure.lengths import length_of_excess
 from ..structure.manifold import Geometry
-from ..topology.words import Path, end
-from .axes import Passages, View, axis_of, locate
+from ..topology.words import Path
+from .axes import Passages, View, locate
 from .centres import Horoball, Line, Tile
+from .thin_tiling_kernel import LARGEST_SHELL, CompiledFrontier, expand_shell, rung
+from .views import Views
 
 SHELL = 1.25
 """By how much the separation grows from one shell to the next."""
-LARGEST_SHELL = 256
-
-
-class Views:
-    """A centre as each tile sees it, in one geometry."""
-
-    def __init__(self, geometry: Geometry, centre: Horoball | Line) -> None:
-        self.geometry, self.centre = geometry, centre
-        self.value: Number = geometry.bk.complex(1)
-        """The eigenvalue of a line's element, unless it is a core curve."""
-        if isinstance(centre, Horoball):
-            self.shape = cusp_shape(geometry, centre.cusp)
-            line = self.shape.horoball
-        elif centre.core_curve is None:
-            (_, _, line), self.value = axis_of(geometry, centre.element)
-        else:
-            t, v = geometry.manifold.tori[centre.core_curve].root
-            line = next(spike.core for spike in geometry.tetrahedra[t].spikes if spike.vertex == v)
-        self.start = View(centre.base, b"", line)
-        self._known = {b"": self.start}
-
-    def __getitem__(self, path: Path) -> View:
-        if (view := self._known.get(path)) is None:
-            geometry, base = self.geometry, self.centre.base
-            # Now and then a balanced product resets the growth of the balls.
-            if len(path) % 16 and (parent := self._known.get(path[:-1])):
-                view = parent.across(geometry, path[-1])
-            else:
-                line = product(inverse(geometry.along(base, path)), self.start.line)
-                view = View(end(geometry.triangulation, base, path), path, line)
-            self._known[path] = view
-        return view
+SECONDS_TO_START = 2e-3
+"""In the generic code."""
 
 
 class _Frontier:
     """The tiles beyond the faces of those delivered, each with a lower bound for its separation."""
 
-    def __init__(self, geometry: Geometry, centre: Horoball | Line, delivered: list[Path]) -> None:
+    def __init__(self, geometry: Geometry, centre: Horoball | Line, delivered: list[Tile]) -> None:
         self.geometry, self.centre, self.views = geometry, centre, Views(geometry, centre)
         self.visited = Passages(geometry.bk)
-        self.entered: dict[Path, int] = {}
         self.heap: list[tuple[float, int, Path, bool]] = []
         self.order = itertools.count()
         seeds: list[View] | None = [self.views.start]
@@ -75,23 +47,18 @@ class _Frontier:
         if seeds is None:
             raise BadInput("this line is a core curve, and has to say of which cusp")
         for seed in seeds:
-            self._push(0.0, seed.path)
-        for path in delivered:
-            self._enter(self.views[path], math.inf, first=True)
-
-    def _push(self, bound: float, path: Path, screened: bool = False) -> None:
-        heapq.heappush(self.heap, (bound, next(self.order), path, screened))
+            heapq.heappush(self.heap, (0.0, next(self.order), seed.path, True))
+        self.entered: dict[Path, int] = {}
+        for tile in delivered:
+            self._enter(self.views[tile.path])
 
     def _is_same(self, view: View, other: Matrix) -> bool:
         """Whether the stabiliser takes one tile to the other."""
         bk, centre = self.geometry.bk, self.centre
         if isinstance(centre, Horoball):
-            # Two lifts of an embedded horoball have a separation of at least 2.
-            same = bk.certainly_less(separation(view.line, other), 2)
+            same = predicates.same_horoball(bk, view.line, other)
         elif centre.core_curve is not None:
-            # Two lifts of a core curve are at least twice its tube's radius apart.
-            size = self.geometry.sizes[centre.core_curve]
-            same = bk.certainly_less((separation(view.line, other) - 1) / size / size, 2)
+            same = predicates.same_core(bk, view.line, other, self.geometry.sizes[centre.core_curve])
         else:
             inradius = self.geometry.tetrahedra[view.tetrahedron].inradius
             same = predicates.same_tile(bk, other, view.line, self.views.value, inradius)
@@ -99,23 +66,23 @@ class _Frontier:
             raise InsufficientPrecision("two lifts cannot be told apart")
         return same
 
-    def _enter(self, view: View, outermost: float, first: bool) -> bool:
-        """Queues the tile's neighbours and says so, unless the tile has been here before or can wait."""
+    def _to_lids(self, view: View) -> float:
+        """What is above a lid is inside a thin tube, so the tile is as far away as its furthest lid."""
         bk, tetrahedron = self.geometry.bk, self.geometry.tetrahedra[view.tetrahedron]
+        if not tetrahedron.spikes:
+            return 0.0
+        levels = tetrahedron.end_levels(view.line)
+        depth = max(bk.lower(predicates.beyond_wall(bk, spike.lid, *levels)) for spike in tetrahedron.spikes)
+        return rung(bk.lower(bk.sqrt(bk.real(depth) + isinstance(self.centre, Line))))
+
+    def _enter(self, view: View) -> bool:
+        """Queues the tile's neighbours and says so, unless the tile has been here before."""
         if any(self._is_same(view, seen.line) for seen, _ in self.visited.near(view)):
             return False
-        if not first and tetrahedron.spikes:
-            levels = tetrahedron.end_levels(view.line)
-            # What is above a lid is inside a thin tube, so the tile is as far away as its furthest lid.
-            depth = max(bk.lower(predicates.beyond_wall(bk, spike.lid, *levels)) for spike in tetrahedron.spikes)
-            bound = bk.lower(bk.sqrt(bk.real(depth) + isinstance(self.centre, Line)))
-            if bound > outermost:
-                self._push(bound, view.path, screened=True)
-                return False
         back = self._way_back(view.path)
-        for f, bound in enumerate(tetrahedron.separations(view.line)):
+        for f, bound in enumerate(self.geometry.tetrahedra[view.tetrahedron].separations(view.line)):
             if f != back:
-                self._push(bound, view.path + bytes([f]))
+                heapq.heappush(self.heap, (rung(bound), next(self.order), view.path + bytes([f]), False))
         self.visited.add(view, self.views.value)
         self.entered[view.path] = view.tetrahedron
         return True
@@ -126,45 +93,60 @@ class _Frontier:
             return None
         return self.geometry.triangulation.gluings[t][path[-1]][path[-1]]
 
-    def pop(self, outermost: float) -> View | None:
-        _, _, path, screened = heapq.heappop(self.heap)
-        view = self.views[path]
-        return view if self._enter(view, outermost, screened) else None
+    def shell(self, outermost: float, tally: Tally) -> tuple[tuple[Tile, ...], float]:
+        """The next tiles, and the least bound that waits."""
+        tiles: list[Tile] = []
+        while self.heap[0][0] <= outermost and len(tiles) < LARGEST_SHELL:
+            bound, order, path, screened = heapq.heappop(self.heap)
+            view = self.views[path]
+            if not screened and (further := self._to_lids(view)) > bound:
+                heapq.heappush(self.heap, (further, order, path, True))
+            elif self._enter(view):
+                tiles.append(Tile(view.tetrahedron, path))
+            else:
+                tally.rejections += 1
+        return tuple(tiles), self.heap[0][0]
 
-    def radius(self) -> float:
-        bk, least = self.geometry.bk, self.heap[0][0]
+
+class ThinTiling:
+    """The kernel goes first. Where it gives up, or the bits run out, a new frontier starts from the tiles so far."""
+
+    def __init__(self, centre: Horoball | Line, backend: Backend, engine: Engine, tally: Tally) -> None:
+        self.centre, self.backend, self.tally = centre, backend, tally
+        suited = backend.rigorous and centre.manifold.structure == "ideal"
+        self._compiles = suited and engine.runs(expand_shell, SECONDS_TO_START)
+        self._compiled: CompiledFrontier | None = None
+        self._generic: _Frontier | None = None
+        self._delivered: list[Tile] = []
+        self._least = 0.0
+
+    def shell(self) -> tuple[Sequence[Tile], float]:
+        """The next tiles, and the radius that is covered with them."""
+        return self.centre.manifold.attempt(self.backend, self._advance, self.tally)
+
+    def _advance(self, geometry: Geometry) -> tuple[Sequence[Tile], float]:
+        tiles, least = self._search(geometry, max(self._least, 0.85) * SHELL)
+        radius = self._radius(geometry.bk, least := max(self._least, least))
+        self._delivered += tiles
+        self._least = least
+        return tiles, radius
+
+    def _search(self, geometry: Geometry, outermost: float) -> tuple[Sequence[Tile], float]:
+        if self._compiles:
+            self._compiled = self._compiled or CompiledFrontier(Views(geometry, self.centre))
+            if found := self._compiled.shell(outermost, self.tally):
+                return found
+            self._compiles, self._compiled = False, None
+            self.tally.fallbacks += 1
+        if self._generic is None or self._generic.geometry is not geometry:
+            self._generic, self.backend = _Frontier(geometry, self.centre, self._delivered), geometry.bk
+        return self._generic.shell(outermost, self.tally)
+
+    def _radius(self, bk: Backend, least: float) -> float:
         if isinstance(self.centre, Line):
             distance = length_of_excess(bk, bk.real(least) - 1)
         elif least > 0:
             distance = bk.log(bk.real(least))
         else:
             return -math.inf
-        return bk.lower(distance - predicates.THIN * bool(self.geometry.manifold.filled_cusps))
-
-
-class ThinTiling:
-    def __init__(self, centre: Horoball | Line, backend: Backend, tally: Tally) -> None:
-        self.centre, self.backend, self.tally = centre, backend, tally
-        self._frontier: _Frontier | None = None
-        self._delivered: list[Path] = []
-        self._batch: list[Tile] = []
-        self._radius = -math.inf
-
-    def shell(self) -> tuple[tuple[Tile, ...], float]:
-        """The next tiles, and the radius that is covered with them."""
-        self._radius = max(self._radius, self.centre.manifold.attempt(self.backend, self._advance, self.tally))
-        tiles, self._batch = tuple(self._batch), []
-        return tiles, self._radius
-
-    def _advance(self, geometry: Geometry) -> float:
-        if self._frontier is None or self._frontier.geometry is not geometry:
-            self._frontier, self.backend = _Frontier(geometry, self.centre, self._delivered), geometry.bk
-        frontier = self._frontier
-        outermost = max(frontier.heap[0][0], 0.85) * SHELL
-        while frontier.heap[0][0] <= outermost and len(self._batch) < LARGEST_SHELL:
-            if (view := frontier.pop(outermost)) is None:
-                self.tally.rejections += 1
-            else:
-                self._delivered.append(view.path)
-                self._batch.append(Tile(view.tetrahedron, view.path))
-        return frontier.radius()
+        return bk.lower(distance - predicates.THIN * bool(self.centre.manifold.filled_cusps))

@@ -25,6 +25,7 @@ from lenspec.geometry.structure.tables import tables_of
 from lenspec.geometry.tiling import point_tiling
 from lenspec.geometry.tiling.axes import View
 from lenspec.geometry.tiling.cells import CELL, SLOP
+from lenspec.geometry.tiling.centres import Tile
 from lenspec.geometry.tiling.walls import MISSES_BALL, hiding_walls, position, wall_bound
 from lenspec.geometry.topology.elements import ElementArray
 from lenspec.geometry.topology.words import Element
@@ -430,8 +431,10 @@ def test_the_filter_in_doubles_keeps_the_nearest_lift(seed, radius, gap):
         return View(0, b"", tuple(FINE.widened(z, radius) for z in spinors.product(frame, line)))
 
     lifts, distances = Lifts(FINE), [1 + arb(gap) * k for k in (3, 2, 1, 0)]
-    lifts.add(0, view((acb(1), acb(0), acb(0), acb(1))))
+    lifts.views += [{b"": view((acb(1), acb(0), acb(0), acb(1)))}, {}]
+    lifts.add(0, [Tile(0, b"")])
     for k, distance in enumerate(distances):
         cosh, sinh, turn = (distance / 2).cosh(), (distance / 2).sinh(), acb(k / 5).exp_pi_i()
-        lifts.add(1, view((cosh * turn, sinh * turn, sinh / turn, cosh / turn)))
-    assert lifts.nearest[0, 1].separation.overlaps(arb(1).cosh())
+        lifts.views[1][bytes([k])] = view((cosh * turn, sinh * turn, sinh / turn, cosh / turn))
+        lifts.add(1, [Tile(0, bytes([k]))])
+    assert lifts.nearest((0, 1)).separation.overlaps(arb(1).cosh()) and lifts.rough_separation((0, 1)) < arb(1).cosh()

@@ -11,11 +11,14 @@ import reactivex
 import snappy
 from lenspec import operators
 from lenspec.arithmetic import Arb, Floating, Mpmath
+from lenspec.geometry.doubles.engine import GENERIC
+from lenspec.geometry.margulis.growth import _clearance
 from lenspec.geometry.margulis.thin_parts import Cusp, Tube, contact
 from lenspec.geometry.structure.lengths import ComplexLength
 from lenspec.operators.options import Options
 from lenspec.pipelines import Run
 from lenspec.streams import iterate
+from lenspec.streams.stages import watched
 
 # From SnapPy 3.3.2, margulis(verified=True) at 500 to 3000 bits, cut to 30 decimals.
 REFERENCE = {
@@ -134,6 +137,40 @@ def test_every_event_has_bounds_that_hold_and_tighten(name, backend):
     assert [isinstance(e, operators.Optimum) for e in events] == [False] * (len(events) - 1) + [True]
     assert events[-1].upper - events[-1].watermark < 1e-15
     assert any(isinstance(e, operators.Collided) for e in events)
+
+
+@pytest.mark.parametrize("name", ["m003", "m125", "m003(-3,1)", "m129(5,4)(5,4)"])
+def test_both_engines_find_the_same_collisions_in_the_same_order(name):
+    def story(engine):
+        events = iterate(Run(name, Options(engine=engine)).events("margulis_growth"))
+        collisions = [event.collision for event in events if isinstance(event, operators.Collided)]
+        return [(c.parts, c.words, c.epsilon.lower, c.epsilon.upper) for c in collisions]
+
+    assert story("compiled") == story("generic") != []
+
+
+@pytest.mark.parametrize("name", ["m004", "m015", "m129", "s776", "v1234", "m129(-3,1)(0,0)"])
+def test_a_cusps_clearance_is_within_what_snappys_maximal_neighbourhood_allows(name):
+    manifold, theirs = lenspec.load(name), snappy.Manifold(name)
+    if not all(theirs.cusp_info("is_complete")):
+        theirs = theirs.filled_triangulation()
+    cusp = manifold.triangulation.fillings.index(None)
+    clearance = manifold.attempt(Arb(), lambda geometry: _clearance(geometry, cusp, GENERIC))
+    neighbourhood = theirs.cusp_neighborhood()
+    neighbourhood.set_displacement(neighbourhood.reach(0), 0)
+    m, n = map(complex, neighbourhood.translations(0))
+    waist = min(abs(p * m + q * n) for p in range(-20, 21) for q in range(4) if p or q)
+    assert 0 < clearance < math.log(1 + waist)
+    # The regular tetrahedra of m004 leave room for all of it.
+    assert name != "m004" or clearance == pytest.approx(math.log(1 + waist), rel=0.02)
+
+
+def test_a_cusp_needs_no_tiles_below_its_clearance():
+    tiling = reactivex.compose(operators.tile(), watched(lambda shell: seen.append(shell)))
+    for stopper in (0.6, 0.8):
+        seen = []
+        *_, optimum = lenspec.geodesics("m004").pipe(operators.margulis_growth(stopper=stopper, tiling=tiling))
+        assert optimum.lower_bound_only and bool(seen) == (stopper > math.log(2))
 
 
 def test_stopping_early_leaves_bounds():
