@@ -44,7 +44,9 @@ class Description(Minimum["Systole"]):
         if not spectrum.Description.gives(partial):
             return None
         lower = min([partial.complete_up_to, *(geodesic.length.lower for geodesic in partial)])
-        return self.bounded(Bounds(round_down(lower), math.inf, partial.verified), run)
+        # A limit can come before the first event, which would have said that the bound 0 is proven.
+        unstarted = lower == 0 and all(run.options.backend_of(stage).rigorous for stage in run.tallies)
+        return self.bounded(Bounds(round_down(lower), math.inf, partial.verified or unstarted), run)
 
     @staticmethod
     def json(result: Systole) -> Json:
