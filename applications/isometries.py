@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache, partial
 from itertools import chain, islice
 from typing import Unpack
@@ -15,6 +16,7 @@ from ..geometry.isometries.finite_groups import group_name
 from ..geometry.isometries.presentations import PresentedGroup
 from ..geometry.isometries.results import Isometries, Isometry, Symmetry
 from ..geometry.isometries.symmetries import symmetry_group
+from ..geometry.spectrum.results import Provenance
 from ..geometry.structure.manifold import Geometry
 from ..geometry.tiling.cost import SYSTOLE_REACH
 from ..operators.help import explains_options
@@ -25,10 +27,16 @@ from .surveys import Survey
 HANDS = {"either": (False, True), "preserving": (False,), "reversing": (True,)}
 """Whether the isometries that are sought reverse the orientation."""
 GOALS = ("all", "one", "one of each")
+CHOSEN = "The input does not tell the manifold from its mirror image, so its orientation is lenspec's choice."
 
 
 def _surveyed(subject: Run | Survey) -> Survey:
     return subject if isinstance(subject, Survey) else Survey(subject)
+
+
+def _side(survey: Survey) -> Provenance:
+    found = survey.provenance()
+    return found if survey.manifold.triangulation.orientation_given else replace(found, notes=(*found.notes, CHOSEN))
 
 
 def _candidates(first: Survey, second: Survey, reversing: bool) -> Iterator[Candidate]:
@@ -82,7 +90,7 @@ def isometries_between(
     listed = tuple(chain.from_iterable(found.values()))
     preserving, reverses = (bool(found[hand]) if hand in found else None for hand in (False, True))
     complete = len(found) == 2 and (find == "all" or not listed)
-    return Isometries(judge.first.provenance(), judge.second.provenance(), listed, preserving, reverses, complete)
+    return Isometries(_side(judge.first), _side(judge.second), listed, preserving, reverses, complete)
 
 
 def symmetry_of(subject: Run | Survey) -> Symmetry:

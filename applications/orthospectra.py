@@ -8,7 +8,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import TypeAlias, Unpack
 
-from ..arithmetic import Backend
+from ..arithmetic import Backend, Interval
 from ..arithmetic.errors import BadInput, LimitReached, Undecided
 from ..geometry.ortholines.deck_group import DeckGroup
 from ..geometry.ortholines.ends import (
@@ -33,7 +33,6 @@ End: TypeAlias = Geodesic | str | None
 
 USUAL_COUNT = 10
 NUMBERED = re.compile(r"(cusp|core|geodesic):([0-9]{1,9})")
-RENUMBERED = "Cusps are numbered as in the new triangulation, whose complete cusps keep the order of the input."
 
 
 def run_for(manifold: object, options: Options, start: End = None, end: End = None) -> Run:
@@ -65,6 +64,10 @@ def _of_word(survey: Survey, word: str) -> Geodesic:
 def _of_cusp(survey: Survey, kind: str, cusp: int) -> Geodesic | Cusp:
     manifold, digits = survey.manifold, survey.run.options.digits
     fillings = manifold.triangulation.fillings
+    if kind == "cusp" and (numbers := survey.renumbering):
+        if cusp not in numbers:
+            raise BadInput(f"there is no cusp:{cusp}: the complete cusps are {[*numbers]}")
+        cusp = numbers[cusp]
     if cusp >= len(fillings):
         raise BadInput(f"there is no {kind}:{cusp}: the cusps are numbered from 0 to {len(fillings) - 1}")
     if (kind == "core") != bool(fillings[cusp]):
@@ -106,6 +109,25 @@ def _named(survey: Survey, name: End) -> Geodesic | Cusp:
     return survey.spectrum(count=number + 1)[number] if kind == "geodesic" else _of_cusp(survey, kind, number)
 
 
+def _areas(
+    survey: Survey, start: Geodesic | Cusp, end: Geodesic | Cusp, distance: Interval
+) -> dict[str, Interval | None]:
+    """What the least distance says of the cusps among the ends, by the names of the result's attributes."""
+
+    def grown(area: Interval, by: Interval) -> Interval:
+        return survey.attempt(lambda geometry: area_at(geometry, area, by))
+
+    found: dict[str, Interval | None] = dict.fromkeys(("maximal_area", "maximal_area_product", "touching_area"))
+    match start, end:
+        case Cusp(area=area), Cusp() if start == end:
+            found["maximal_area"] = grown(area, distance / 2)
+        case Cusp(area=area), Cusp(area=other):
+            found["maximal_area_product"] = grown(area * other, distance)
+        case (Cusp(area=area), _) | (_, Cusp(area=area)):
+            found["touching_area"] = grown(area, distance)
+    return found
+
+
 def _so_far(
     survey: Survey, listing: Listing, ends: tuple[Geodesic | Cusp, ...], cutoff: Fraction | None
 ) -> Orthospectrum:
@@ -117,25 +139,15 @@ def _so_far(
         complete = cutoff
         kept = [replace(o, straddles_cutoff=o.distance.upper > cutoff) for o in kept if o.distance.lower <= cutoff]
     nearest = replace(nearest, certified=survey.proven)
-    areas = [x.area for x in ends if isinstance(x, Cusp)]
-    area = product = None
-    if len(areas) == 2 and start != end:
-        product = survey.attempt(lambda geometry: area_at(geometry, areas[0] * areas[1], nearest))
-    elif areas:
-        area = survey.attempt(lambda geometry: area_at(geometry, areas[0], nearest / len(areas)))
-    provenance = survey.provenance()
-    if areas and provenance.rewritten:
-        provenance = replace(provenance, notes=(*provenance.notes, RENUMBERED))
     return Orthospectrum(
-        **vars(provenance),
+        **vars(survey.provenance()),
         start=start,
         end=end,
         to_itself=listing.to_itself,
         ortholines=tuple(kept),
         complete_up_to=complete,
         least_distance=nearest,
-        maximal_area=area,
-        maximal_area_product=product,
+        **_areas(survey, start, end, nearest),
     )
 
 

@@ -27,6 +27,8 @@ from ..streams import Tally, iterate
 
 T = TypeVar("T")
 
+RENUMBERED = "Cusps are numbered as in .triangulation, whose complete cusps {} are {} in the input."
+
 
 def least(intervals: Sequence[Interval], choose: Callable[[list[Fraction]], Fraction] = min) -> Interval:
     """Holds the least of the numbers, or with `max` the greatest."""
@@ -48,15 +50,25 @@ class Listing:
             stream.pipe(operators.check_ortholines()) if run.options.check else stream
         )
         self._survey = survey
+        self._failure: BaseException | None = None
         self.ortholines: list[Ortholine] = []
         self.watermark, self.to_itself = -math.inf, False
+
+    def _next_event(self) -> Ortholines:
+        """A stream that has failed is over, so whoever asks again gets the same error."""
+        if self._failure is None:
+            try:
+                return next(self._events)
+            except BaseException as error:
+                self._failure = error
+        raise self._failure
 
     def extend(self, distance: Fraction | None = None, count: int | None = None) -> None:
         """Until it is complete beyond the distance, or has so many and all that may tie with the last."""
         survey = self._survey
         while (distance is None or self.watermark <= distance) and (count is None or len(self.ortholines) < count):
             survey.run.limits.check()
-            event = next(self._events)
+            event = self._next_event()
             self.ortholines += event.ortholines
             self.watermark, self.to_itself = event.watermark, event.to_itself
             survey.proven &= event.proven
@@ -84,8 +96,19 @@ class Survey:
     def attempt(self, work: Callable[[Geometry], T]) -> T:
         return self.manifold.attempt(self.backend, work, self.tally)
 
+    @cached_property
+    def renumbering(self) -> dict[int, int]:
+        """From the input's complete cusps to ours, if rewriting has moved any. What was loaded keeps its numbers."""
+        triangulation = self.manifold.triangulation.ideal
+        ours = tuple(cusp for cusp, filling in enumerate(triangulation.fillings) if filling is None)
+        if self.run.was_loaded or triangulation.cusps_as_given in ((), ours):
+            return {}
+        return dict(zip(triangulation.cusps_as_given, ours, strict=True))
+
     def provenance(self) -> Provenance:
-        return replace(self.run.provenance(self.proven), lengths_certified=self.proven)
+        found, numbers = self.run.provenance(self.proven), self.renumbering
+        notes = (*found.notes, RENUMBERED.format([*numbers.values()], [*numbers])) if numbers else found.notes
+        return replace(found, lengths_certified=self.proven, notes=notes)
 
     @cached_property
     def volume(self) -> Interval:

@@ -56,6 +56,7 @@ class Run:
             check_time=self.limits.check,
             timeout=options.timeout,
         )
+        self.was_loaded = self.manifold is manifold
         self._reach, self._method = reach, "tetrahedra"
         self._plan: Plan | None = None
         theirs = options.as_given is None and is_snappy_object(manifold) and not self.manifold.triangulation.rewritten

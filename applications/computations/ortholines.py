@@ -32,7 +32,7 @@ END = Parameter("Y", "Another one; by default X.", flag="--to")
 MAX_DISTANCE = Parameter("D", "List those up to this distance.", length)
 COUNT = Parameter("N", "List the N shortest, and all that may tie; without either flag, 10.", _at_least_one, int)
 
-NUMBERS = ("least_distance", "tube_radius", "maximal_area", "maximal_area_product")
+NUMBERS = ("least_distance", "tube_radius", "maximal_area", "maximal_area_product", "touching_area")
 BLANK: Json = {"manifold": None, "distance": NO_NUMBER, "twist": NO_NUMBER}
 BLANK |= dict.fromkeys(("word", "straddles_cutoff", "complete_up_to", *STATUS, "stopped"))
 """A record of CSV."""

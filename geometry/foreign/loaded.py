@@ -124,6 +124,7 @@ class Built:
             notes=(*loaded.choices, *found.notes),
             orientation_given=loaded.orientation_given,
             curves_given=loaded.curves_given,
+            cusps_as_given=tuple(complete),
             reversed_meridians=tuple(i for i, cusp in enumerate(complete) if cusp in loaded.reversed_meridians),
         )
 

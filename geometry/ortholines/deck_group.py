@@ -3,28 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import TypeAlias
 
 from ...arithmetic.errors import InsufficientPrecision
 from ..space.motions import Motion, conjugated, differ
-from ..space.spinors import Matrix, balanced_product, inverse, level, product
+from ..space.spinors import Matrix, Spinor, balanced_product, inverse, level, product
 from ..structure.group import Holonomy
 from ..structure.manifold import Geometry
 from ..structure.word_problem import are_equal, commute, is_trivial
 from ..tiling.walk import Walker
 from ..topology.triangulation import Word, reduced
 from ..topology.words import Element, Path, letters, reverse
-from .stabilisers import Translations, frame_towards
+from .stabilisers import Translations
 
 Letters: TypeAlias = Mapping[int, Matrix]
 """A matrix for each generator and for each inverse."""
 
 Spelling: TypeAlias = Sequence[tuple[Sequence[int], int]]
 """A product of powers of words."""
-
-DEPTHS = 12
-"""So many points, each 4 times as high as the last, are tried in a cusp."""
 
 
 def with_inverses(matrices: Sequence[Matrix]) -> Letters:
@@ -41,7 +38,7 @@ class DeckGroup:
         count = self.triangulation.num_generators
         self.generators = [conjugated(self._holonomy.generators[k + 1], self._back) for k in range(count)]
         self.letters = with_inverses(self.generators)
-        self._peripheral: dict[int, Translations] = {}
+        self._peripheral = cache(partial(Translations, geometry))
 
     @cached_property
     def frames(self) -> dict[int, Matrix]:
@@ -95,34 +92,22 @@ class DeckGroup:
     def commute(self, member: Matrix, other: Matrix) -> bool:
         return commute(self.geometry, 0, member, other)
 
-    def vertices_about(self, m: Matrix) -> Iterator[tuple[int, Matrix]]:
-        """For each vertex of the ideal tile that holds m(origin): its cusp, and the frame of that cusp's root there."""
-        t, path = self.walker.tile_at(m)
-        for v, cusp in enumerate(self.triangulation.ideal.cusps[t]):
-            torus = self.geometry.manifold.tori[cusp]
-            yield cusp, self.geometry.along(0, path + reverse(self.triangulation, torus.root[0], torus.paths[t, v]))
+    def cusps_towards(self, spinor: Spinor) -> Iterator[tuple[int, Matrix]]:
+        """Guesses at the cusp or the core curve that ends at an ideal point, each with the frame of its root there."""
+        for t, path in self.walker.tiles_towards(spinor):
+            for v, cusp in enumerate(self.triangulation.ideal.cusps[t]):
+                torus = self.geometry.manifold.tori[cusp]
+                to_the_root = reverse(self.triangulation, torus.root[0], torus.paths[t, v])
+                yield cusp, self.geometry.along(0, path + to_the_root)
 
     def slopes_of(self, members: Sequence[Matrix]) -> tuple[int, list[list[int]]]:
         """The cusp about which these parabolics go, and their slopes. They must commute, and the first is not 1."""
-        for m in self._points_in_the_cusp(members[0]):
-            for cusp, root in self.vertices_about(m):
-                if self.triangulation.fillings[cusp] is None:
-                    if cusp not in self._peripheral:
-                        self._peripheral[cusp] = Translations(self.geometry, cusp)
-                    peripheral = self._peripheral[cusp]
-                    moved = [peripheral.standard(conjugated(member, inverse(root))) for member in members]
-                    if all(member in peripheral for member in moved):
-                        return cusp, [*map(peripheral.exponents, moved)]
+        a, b, c, d = members[0]
+        fixed = max((a - d, c * 2), (b * 2, d - a), key=lambda spinor: self.bk.approx(level(spinor)).real)
+        for cusp, root in self.cusps_towards(fixed):
+            if self.triangulation.fillings[cusp] is None:
+                peripheral = self._peripheral(cusp)
+                moved = [peripheral.standard(conjugated(member, inverse(root))) for member in members]
+                if all(member in peripheral for member in moved):
+                    return cusp, [*map(peripheral.exponents, moved)]
         raise InsufficientPrecision("an element is neither provably parabolic nor provably loxodromic")
-
-    def _points_in_the_cusp(self, parabolic: Matrix) -> Iterator[Matrix]:
-        """Ever nearer to the fixed point, starting where the parabolic translates by 1."""
-        bk, (a, b, c, d) = self.bk, parabolic
-        frame = frame_towards(max((a - d, c * 2), (b * 2, d - a), key=lambda spinor: bk.approx(level(spinor)).real))
-        translation = abs(bk.approx(conjugated(parabolic, inverse(frame))[1]))
-        for depth in range(DEPTHS):
-            root = bk.complex(translation**0.5 * 2**depth)
-            # The foot is off any symmetric position.
-            yield product(
-                frame, (root, bk.complex(min(translation, 1) * (0.3173 + 0.1931j)) / root, bk.complex(0), 1 / root)
-            )

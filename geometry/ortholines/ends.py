@@ -9,7 +9,7 @@ from ...arithmetic import Interval
 from ...arithmetic.errors import BadInput, InsufficientPrecision
 from ..space.motions import conjugated
 from ..space.predicates import distinct
-from ..space.spinors import Matrix, columns, inverse, level, product, slide, square
+from ..space.spinors import Matrix, columns, inverse, product, square
 from ..spectrum.geodesic import Geodesic
 from ..structure.cusps import cusp_shape
 from ..structure.lengths import complex_length, core_element, reported
@@ -82,32 +82,34 @@ def _as_repeated(word: str) -> tuple[str, int]:
 def geodesic_of_word(group: DeckGroup, word: str, digits: int) -> Geodesic:
     """Oriented by the word. A conjugate of a core curve about which the tetrahedra spin gets that curve's own word."""
     part, times = _as_repeated(word)
-    geometry, bk, m = group.geometry, group.bk, group.of_text(part)
+    geometry, m = group.geometry, group.of_text(part)
+    subject = f"the word {word[:60]!r}"
     if group.is_trivial(m):
-        raise BadInput(f"the word {word[:60]!r} is trivial, so it names no geodesic")
-    if not bk.certainly_less(0, square((m[0] + m[3]) * (m[0] + m[3]) - 4)):
+        raise BadInput(f"{subject} is trivial, so it names no geodesic")
+    trace = m[0] + m[3]
+    if not group.bk.certainly_less(0, square(trace * trace - 4)):
         if all(geometry.triangulation.fillings):
             raise InsufficientPrecision("a word is not provably loxodromic")
         cusp, _ = group.slopes_of([m])
-        raise BadInput(f"the word {word[:60]!r} is parabolic, so it names no geodesic: it goes about cusp:{cusp}")
+        raise BadInput(f"{subject} is parabolic, so it names no geodesic: it goes about cusp:{cusp}")
     if times > 1:
-        raise BadInput(f"the word {word[:60]!r} is a proper power of {part[:60]}, so ask for that")
+        raise BadInput(f"{subject} is a proper power of {part[:60]}, so ask for that")
     powers = Screws(geometry, 0, m)
     if (seeds := locate(geometry, View(0, b"", powers.frame), powers.value)) is None:
         cusp, exponent = _as_power_of_a_core(group, powers)
         if abs(exponent) > 1:
-            raise BadInput(f"the word {word[:60]!r} goes {abs(exponent)} times about the geodesic core:{cusp}")
+            raise BadInput(f"{subject} goes {abs(exponent)} times about the geodesic core:{cusp}")
         return measured_geodesic(geometry, core_element(geometry.manifold, cusp, exponent), cusp, digits)
     if shorter := list(_shorter_screws(group, powers, seeds)):
         shift, root = min(shorter, key=lambda found: found[0])
         text = word_text(geometry.triangulation, group.word_along(group.loop_of(root)))
-        raise BadInput(f"the word {word[:60]!r} goes {round(1 / shift)} times about the geodesic {text}")
+        raise BadInput(f"{subject} goes {round(1 / shift)} times about the geodesic {text}")
     found = measured_geodesic(geometry, Element.of(0, group.loop_of(m)), None, digits)
     return Geodesic(found.length, found.torsion, word, None, found.element)
 
 
 def _shorter_screws(group: DeckGroup, powers: Screws, seeds: list[View]) -> Iterator[tuple[float, Matrix]]:
-    """Elements with the same axis, after the part of a period by which they advance. None comes if there is none.
+    """Elements with the same axis that advance by only a part of a period, with that part. None, if it is primitive.
 
     One of the seeds is on the route along the axis, and a root would take it to another tile of that route.
     """
@@ -121,22 +123,17 @@ def _shorter_screws(group: DeckGroup, powers: Screws, seeds: list[View]) -> Iter
             if m in powers:
                 (shift,) = powers.shift(m)
                 whole = nearest_integer(bk, shift)
-                rest, part = (
-                    conjugated(product(m, powers.element([-whole])), powers.frame),
-                    bk.approx(shift - whole).real,
-                )
+                rest = conjugated(product(m, powers.element([-whole])), powers.frame)
+                part = bk.approx(shift - whole).real
                 if not group.is_trivial(rest):
                     yield abs(part), rest if part > 0 else inverse(rest)
 
 
 def _as_power_of_a_core(group: DeckGroup, powers: Screws) -> tuple[int, int]:
     """The cusp and the exponent. A tile that meets a core's embedded tube has a vertex on that core."""
-    geometry, bk, manifold = group.geometry, group.bk, group.geometry.manifold
-    head, tail = columns(powers.frame)
-    nearest = slide(powers.frame, bk.complex(abs(bk.approx(level(tail) / level(head))) ** 0.25))
-    aside = min(geometry.sizes[cusp] for cusp in manifold.filled_cusps) * (0.3173 + 0.1931j)
-    one, zero = bk.complex(1), bk.complex(0)
-    for cusp, root in group.vertices_about(product(nearest, (one, bk.complex(aside), zero, one))):
+    geometry, manifold = group.geometry, group.geometry.manifold
+    head, _ = columns(powers.frame)
+    for cusp, root in group.cusps_towards(head):
         if cusp in manifold.filled_cusps:
             element = core_element(manifold, cusp)
             core = Screws(geometry, element.base, geometry.matrix(element))

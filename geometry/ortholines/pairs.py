@@ -24,6 +24,8 @@ from .stabilisers import Stabiliser, nearest_integer, stabiliser_of
 WIDEST_SEPARATION = 1e-6
 DRAWERS, OFFSET = 65521, 0.381966
 """A prime and an odd offset keep symmetric positions off the drawers' edges."""
+WEIGHT = 257
+"""Of a cusp's second coordinate. Any integer is right, and this one spreads symmetric positions over the drawers."""
 
 
 class Pair(NamedTuple):
@@ -52,6 +54,7 @@ class Pairs:
         self._near = stabiliser_of(geometry, start)
         self._far = self._near if start == end else stabiliser_of(geometry, end)
         self._cusps = isinstance(start, Horoball) + isinstance(end, Horoball)
+        """Two lifts at the distance d have the separation cosh d if this is 0, and otherwise this times exp d."""
         self._frames: dict[tuple[bool, Path], Matrix] = {}
         self._filed: dict[int, list[Position]] = defaultdict(list)
         self._known = 0
@@ -107,7 +110,7 @@ class Pairs:
     def _drawers(self, position: Position) -> list[int]:
         """The stabiliser shifts x by integers, so an ortholine's positions share the drawer of its fractional part."""
         first, *others = position.coordinates
-        x = sum((y * 257 for y in others), first)
+        x = sum((y * WEIGHT for y in others), first)
         scaled = (x - nearest_integer(self.bk, x)) * DRAWERS + OFFSET
         low, high = self.bk.lower(scaled), self.bk.upper(scaled)
         if not high - low < 1:

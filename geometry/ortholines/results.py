@@ -57,9 +57,11 @@ class Orthospectrum(Result, Sequence[Ortholine]):
     least_distance: Interval
     """That of the shortest ortholine, even if it is beyond the cutoff."""
     maximal_area: Interval | None
-    """From a cusp to itself or to a geodesic: the area at which its neighbourhood first touches that."""
+    """From a cusp to itself: the area of its largest embedded open neighbourhood."""
     maximal_area_product: Interval | None
     """Between two cusps: the product of the areas at which their neighbourhoods first touch."""
+    touching_area: Interval | None
+    """Between a cusp and a geodesic: the area at which the neighbourhood reaches it, embedded or not."""
 
     @property
     def tube_radius(self) -> Interval | None:
@@ -103,7 +105,9 @@ class Orthospectrum(Result, Sequence[Ortholine]):
         if self.maximal_area is not None:
             lines.append(f"Maximal area {self.maximal_area}")
         if self.maximal_area_product is not None:
-            lines.append(f"Maximal product of the areas {self.maximal_area_product}")
+            lines.append(f"The two neighbourhoods first touch when their areas' product is {self.maximal_area_product}")
+        if self.touching_area is not None:
+            lines.append(f"The cusp's neighbourhood, embedded or not, meets the geodesic at area {self.touching_area}")
         return lines
 
     def _rows(self, whole: bool = False) -> list[Row]:

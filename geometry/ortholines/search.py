@@ -67,8 +67,9 @@ class OrtholineSearch:
         self.watermark = -math.inf
         """No ortholine that has yet to be released is shorter."""
         self._settled = 0.0
-        """The separation up to which all ortholines have been released."""
+        """The separation below which all ortholines have been released."""
         self._link = Pair(b"", b"") if start == end else None
+        """A pair whose lifts coincide, if the centres are one geodesic or cusp."""
         self._sightings = Sightings(start == end)
         self._waiting: list[_Waiting] = []
         """The pairs that the radii may have passed."""
@@ -115,17 +116,18 @@ class OrtholineSearch:
                 yield ()
         while run := self._next_run(seen):
             new = yield from self._sift(run)
-            self._advance(reach, seen)
+            self._advance(seen)
             self.tally.elements += len(new)
             self.tally.rejections += len(run) - len(new)
             yield _in_order([self._compute(Pairs.ortholine, pair, self.digits) for pair in new])
-        self._advance(reach, seen)
+        self._advance(seen)
 
-    def _advance(self, reach: float, seen: float) -> None:
+    def _advance(self, seen: float) -> None:
+        """An ortholine with a separation below `seen` has been released, or has a pair that is waiting."""
         held = self._waiting[0].lower if self._waiting else math.inf
         self._settled = max(self._settled, min(seen, held))
-        if held > 0:
-            self.watermark = max(self.watermark, reach if held >= seen else self._compute(Pairs.distance_at, held))
+        if self._settled > 0:
+            self.watermark = max(self.watermark, self._compute(Pairs.distance_at, self._settled))
 
     def _next_run(self, seen: float) -> list[_Waiting]:
         """The nearest pairs whose bounds overlap, if all are below `seen`. Those of one ortholine are in one run."""

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from ...arithmetic.backend import Backend, Number
 from ...arithmetic.errors import InsufficientPrecision
 from ..space.motions import conjugated
-from ..space.spinors import Matrix, Spinor, axis, columns, eigenvalue, inverse, level, power, square
+from ..space.spinors import Matrix, axis, columns, eigenvalue, frame_towards, inverse, power, square
 from ..structure.cusps import cusp_shape
 from ..structure.manifold import Geometry
 from ..structure.word_problem import commute
@@ -34,12 +34,6 @@ def oriented_axis(bk: Backend, m: Matrix) -> tuple[Matrix, Number]:
     if not bk.lower(abs(value) - 1) > 0:
         raise InsufficientPrecision("the ends of an axis cannot be told apart")
     return axis(bk, m, value), value
-
-
-def frame_towards(spinor: Spinor) -> Matrix:
-    """Takes the horoball above the height 1 to that of the spinor."""
-    (x, y), size = spinor, level(spinor)
-    return x, -y.conjugate() / size, y, x.conjugate() / size
 
 
 class Stabiliser(ABC):

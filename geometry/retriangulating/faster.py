@@ -92,6 +92,7 @@ def _search(
         orientation_given=triangulation.orientation_given,
         reversed_meridians=triangulation.reversed_meridians,
         curves_given=triangulation.curves_given,
+        cusps_as_given=triangulation.cusps_as_given,
     )
 
 

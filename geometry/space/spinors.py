@@ -130,6 +130,12 @@ def slide(line: Matrix, value: Number) -> Matrix:
     return line[0] * value, line[1] * reciprocal, line[2] * value, line[3] * reciprocal
 
 
+def frame_towards(s: Spinor) -> Matrix:
+    """Takes the horoball above the height 1 to that of the spinor."""
+    (x, y), size = s, level(s)
+    return x, -y.conjugate() / size, y, x.conjugate() / size
+
+
 def level_along(line: Matrix, position: Number, s: Spinor) -> Number:
     """The spinor's level at a point of the line. The position is exp(arc length)."""
     head, tail = columns(line)

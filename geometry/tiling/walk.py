@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from ...arithmetic.errors import InsufficientPrecision
 from ..space.motions import Motion
-from ..space.spinors import Matrix, apply, dot, inverse, level, product
+from ..space.spinors import Matrix, Spinor, apply, dot, frame_towards, inverse, level, product, slide
 from ..structure.manifold import Geometry
 from ..structure.tetrahedron import four
-from ..topology.words import Path, tighten
+from ..topology.words import Path, end, tighten
 
 LEG = 24
 """The steps that are taken in doubles, before the backend says where we are."""
@@ -61,9 +61,23 @@ class Walker:
         t, path = self.tile_at((motion @ self._probe).matrix)
         return Place(t, path, product(inverse(self.geometry.along(0, path)), motion.matrix))
 
-    def tile_at(self, m: Matrix) -> tuple[int, Path]:
-        """The tile that has the point m(origin) in its interior."""
-        geometry, t, path, seen = self.geometry, 0, b"", inverse(m)
+    def tiles_towards(self, spinor: Spinor) -> Iterator[tuple[int, Path]]:
+        """Some on the ray from the probe to an ideal point, for as far as the precision may reach.
+
+        The ray enters a cusp, or a thin geodesic's tube, almost straight, and so meets few tiles there.
+        """
+        bk, probe, path = self.geometry.bk, self._probe.matrix, b""
+        direction = apply(inverse(probe), spinor)
+        point = product(probe, slide(frame_towards(direction), 1 / bk.sqrt(level(direction))))
+        for _ in range(bk.bits // 4):
+            t, path = self.tile_at(point, path)
+            yield t, path
+            point = slide(point, bk.complex(4))
+
+    def tile_at(self, m: Matrix, path: Path = b"") -> tuple[int, Path]:
+        """The tile that has the point m(origin) in its interior. The walk starts at the end of `path`."""
+        geometry = self.geometry
+        t, seen = end(geometry.triangulation, 0, path), product(inverse(m), geometry.along(0, path))
         while len(path) < LONGEST_WALK:
             self.check()
             reached, leg = self._leg(t, four([*map(geometry.bk.approx, seen)]), len(path))

@@ -67,6 +67,8 @@ class Triangulation:
     """
     curves_given: bool = True
     """False if the input has no meridians and longitudes, so that these are a choice."""
+    cusps_as_given: tuple[int, ...] = ()
+    """The numbers that the complete cusps have in the input. Empty if that was not recorded."""
 
     def slope_as_given(self, cusp: int, slope: tuple[int, int]) -> tuple[int, int]:
         """Takes a slope on a complete cusp from our curves to those of the input, or back."""

@@ -16,6 +16,7 @@ from lenspec.arithmetic.errors import InsufficientPrecision
 from lenspec.geometry.isometries import deciding
 from lenspec.geometry.isometries.candidates import Candidate, Flag, candidates
 from lenspec.geometry.isometries.presentations import PresentedGroup, are_inverse_isomorphisms
+from lenspec.geometry.ortholines.pairs import Pairs
 from lenspec.operators.options import Options
 from lenspec.pipelines import Run
 
@@ -244,3 +245,26 @@ def test_the_second_runs_limit_holds_too():
     second.run.limits.timeout = 0
     with pytest.raises(LimitReached):
         isometries_between(first, second)
+
+
+def test_an_orientation_that_was_chosen_is_said_to_be():
+    assert "dLQbcccdxwb: The input does not tell the manifold from its mirror" in str(between("dLQbcccdxwb", "m007"))
+    assert "mirror" not in str(between("m007", "m007"))
+
+
+def test_a_long_meridian_is_mapped():
+    knot = snappy.Manifold("m004")
+    knot.set_peripheral_curves([(1, 1000), (0, 1)], 0)
+    mirrors = [g for g in lenspec.symmetry(knot).generators if not g.orientation_preserving]
+    assert mirrors and all(g.cusp_maps[0].meridian in ((1, -2000), (-1, 2000)) for g in mirrors)
+
+
+def test_a_survey_that_has_failed_fails_alike_when_it_is_used_again(monkeypatch):
+    def blurred(*_):
+        raise InsufficientPrecision("blurred on purpose")
+
+    monkeypatch.setattr(Pairs, "separation", blurred)
+    survey = Survey(Run("m004", Options(Arb(128, max_bits=128))))
+    for _ in range(2):
+        with pytest.raises(InsufficientPrecision, match="on purpose"):
+            isometries_between(survey, survey)

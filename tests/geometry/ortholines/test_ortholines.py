@@ -3,6 +3,7 @@
 import math
 import pickle
 from dataclasses import replace
+from itertools import pairwise
 
 import lenspec
 import numpy as np
@@ -134,6 +135,7 @@ def test_a_very_short_core_curve():
         ("m003(-3,1)", "(a)^1000000", "proper power of a,"),
         ("m003(-3,1)", "abab", "proper power of ab,"),
         ("m004", "a(b)^1000A", "is parabolic"),
+        ("m004", "a(b)^1000000A", "is parabolic"),
         ("m004", "baaaaB", "4 times about the geodesic"),
         ("m004", "b", "is parabolic.*cusp:0"),
         ("m004", "acbbCA", "is parabolic"),
@@ -158,9 +160,36 @@ def test_only_a_cusp_outlives_rewriting():
         knot = snappy.Manifold(knot.triangulation_isosig())
     assert lenspec.load(knot).triangulation.rewritten
     found = lenspec.ortholines(knot, "cusp:0")
-    assert float(found.maximal_area) == pytest.approx(2 * math.sqrt(3)) and "Cusps are numbered" in str(found)
+    assert float(found.maximal_area) == pytest.approx(2 * math.sqrt(3)) and "Cusps are numbered" not in str(found)
     with pytest.raises(lenspec.Undecided, match="belong to the triangulation as given"):
         lenspec.ortholines(knot, "cusp:0", "a")
+
+
+def test_a_cusp_is_named_by_its_number_in_the_input():
+    name = "o9_41926(-1,2)"
+    assert lenspec.load(name).triangulation.fillings == (None, None)
+    # The roots of the diagonal of SnapPy's cusp_area_matrix, for the canonical triangulation.
+    for cusp, area in (1, 7.762143629), (2, 6.001678104):
+        found = lenspec.ortholines(name, f"cusp:{cusp}", count=1)
+        assert float(found.maximal_area) == pytest.approx(area) and "[0, 1] are [1, 2] in the input" in str(found)
+    with pytest.raises(BadInput, match=r"complete cusps are \[1, 2\]"):
+        lenspec.ortholines(name, "cusp:0")
+    assert lenspec.ortholines(lenspec.load(name), "cusp:0", count=1).maximal_area > 7
+    assert "[0] are [1] in the input" in str(lenspec.symmetry("m125(-2,1)"))
+
+
+@pytest.mark.parametrize("ends", [("cusp:0", "core:1"), ("core:1", "cusp:0")])
+def test_the_area_at_which_a_cusp_meets_a_geodesic_is_not_called_maximal(ends):
+    found = lenspec.ortholines("m129(0,0)(30,41)", *ends, count=1)
+    assert found.maximal_area is None and "Maximal" not in str(found)
+    cusp = lenspec.ortholines("m129(0,0)(30,41)", "cusp:0", count=1)
+    assert float(found.touching_area) == pytest.approx(float(cusp.start.area) * math.exp(2 * float(found[0].distance)))
+    assert found.touching_area > 3000 and cusp.maximal_area < 4
+
+
+@pytest.mark.parametrize("q", [10**4, 10**12])
+def test_a_word_for_a_very_short_core_curve(q):
+    assert lenspec.ortholines(f"m004(1,{q})", "caAcBAbCaaAC", count=1).start.core_curve == 0
 
 
 def test_a_geodesic_of_another_manifold_is_refused():
@@ -204,6 +233,19 @@ def test_no_delay_or_rebatching_changes_what_is_delivered(ends):
         assert all(
             line.distance.upper >= mark for mark, e in zip(marks, events[1:], strict=False) for line in e.ortholines
         )
+
+
+def test_a_watermark_passes_no_ortholine_by_a_rounding():
+    centres, tiles = tiles_about("m003(-3,1)", None, None, 1.3)
+    lines = [line for event in through(tiles, operators.ortholines(*centres, digits=30)) for line in event.ortholines]
+    batch = replace(tiles[-1], tiles=[tile for event in tiles for tile in event.tiles])
+    # The radius creeps past half of each distance, one double at a time.
+    radii = sorted({r + k * math.ulp(r) for r in (d / 2 for d in distances(lines)) for k in range(-3, 4)})
+    creeping = [replace(batch, watermark=r, tiles=() if i else batch.tiles) for i, r in enumerate(radii)]
+    events = through(creeping, operators.ortholines(*centres, digits=30))
+    assert sum(len(event.ortholines) for event in events) > 3
+    for before, event in pairwise(events):
+        assert all(line.distance.upper >= before.watermark for line in event.ortholines)
 
 
 def test_the_operator_refuses_other_centres():
