@@ -46,7 +46,7 @@ def test_a_long_list_is_printed_in_full():
 
 
 @pytest.mark.parametrize(
-    ("flags", "cause"), [("--from aa", "2 times"), ("--to core:0", "cusp:0"), ("--count 0", "--count must be")]
+    ("flags", "cause"), [("--from aa", "power of a"), ("--to core:0", "cusp:0"), ("--count 0", "--count must be")]
 )
 def test_a_bad_end_is_bad_input(flags, cause):
     assert cause in command(f"ortholines m004 {flags}", expect=2).complaint
