@@ -6,7 +6,7 @@ import math
 import re
 from dataclasses import replace
 from fractions import Fraction
-from typing import TypeAlias, Unpack
+from typing import NamedTuple, TypeAlias, Unpack
 
 from ..arithmetic import Backend, Interval
 from ..arithmetic.errors import BadInput, LimitReached, Undecided
@@ -109,23 +109,26 @@ def _named(survey: Survey, name: End) -> Geodesic | Cusp:
     return survey.spectrum(count=number + 1)[number] if kind == "geodesic" else _of_cusp(survey, kind, number)
 
 
-def _areas(
-    survey: Survey, start: Geodesic | Cusp, end: Geodesic | Cusp, distance: Interval
-) -> dict[str, Interval | None]:
-    """What the least distance says of the cusps among the ends, by the names of the result's attributes."""
+class _Areas(NamedTuple):
+    """At most one of them applies to two ends."""
 
+    maximal: Interval | None = None
+    product: Interval | None = None
+    touching: Interval | None = None
+
+
+def _areas(survey: Survey, start: Geodesic | Cusp, end: Geodesic | Cusp, distance: Interval) -> _Areas:
     def grown(area: Interval, by: Interval) -> Interval:
         return survey.attempt(lambda geometry: area_at(geometry, area, by))
 
-    found: dict[str, Interval | None] = dict.fromkeys(("maximal_area", "maximal_area_product", "touching_area"))
     match start, end:
         case Cusp(area=area), Cusp() if start == end:
-            found["maximal_area"] = grown(area, distance / 2)
+            return _Areas(maximal=grown(area, distance / 2))
         case Cusp(area=area), Cusp(area=other):
-            found["maximal_area_product"] = grown(area * other, distance)
+            return _Areas(product=grown(area * other, distance))
         case (Cusp(area=area), _) | (_, Cusp(area=area)):
-            found["touching_area"] = grown(area, distance)
-    return found
+            return _Areas(touching=grown(area, distance))
+    return _Areas()
 
 
 def _so_far(
@@ -139,6 +142,7 @@ def _so_far(
         complete = cutoff
         kept = [replace(o, straddles_cutoff=o.distance.upper > cutoff) for o in kept if o.distance.lower <= cutoff]
     nearest = replace(nearest, certified=survey.proven)
+    areas = _areas(survey, start, end, nearest)
     return Orthospectrum(
         **vars(survey.provenance()),
         start=start,
@@ -147,7 +151,9 @@ def _so_far(
         ortholines=tuple(kept),
         complete_up_to=complete,
         least_distance=nearest,
-        **_areas(survey, start, end, nearest),
+        maximal_area=areas.maximal,
+        maximal_area_product=areas.product,
+        touching_area=areas.touching,
     )
 
 
