@@ -9,14 +9,15 @@ from typing import Any
 
 from reactivex import Observable
 
+from ..arithmetic.errors import BadInput
 from ..arithmetic.interval import round_down
 from ..geometry.spectrum.iterates import PowerQueue
 from ..geometry.spectrum.listing import listed_iterates
 from ..streams import Worker, stage
-from ..streams.events import Beyond, passes
+from ..streams.events import Beyond
 from ..streams.stages import Operator
 from .cutting import ended_too_soon
-from .events import Geodesics, Iterates, insist_on_one
+from .events import Geodesics, Iterates
 from .members import AsEvents
 from .one_by_one import at_home, events_of
 from .options import Length, cutoff
@@ -33,22 +34,19 @@ class _Iterating(Worker[Geodesics, Iterates]):
 
     def consume(self, event: Geodesics) -> Iterator[Iterates]:
         self.first = self.first or event
-        insist_on_one(self.first.manifold, event)
+        if event.manifold is not self.first.manifold:
+            raise BadInput("iterates takes one manifold's spectrum, and no interleaved ones")
         self.queue.put(at_home(event))
 
         def is_due(length: Fraction | None) -> bool:
-            return (
-                length is not None
-                and (self.max_len is None or length <= self.max_len)
-                and passes(event.watermark, length)
-            )
+            return length is not None and (self.max_len is None or length <= self.max_len) and event.watermark > length
 
         more = True
         while more:
             batch = listed_iterates(list(itertools.islice(self.queue.take(is_due), LARGEST_BATCH)))
             least, more = self.queue.least, is_due(self.queue.least)
             watermark = float(event.watermark) if least is None else min(float(event.watermark), round_down(least))
-            if not more and self.max_len is not None and passes(event.watermark, self.max_len):
+            if not more and self.max_len is not None and event.watermark > self.max_len:
                 self.done, watermark = True, Beyond(self.max_len, watermark)
             yield Iterates(watermark, event.manifold, event.proven, batch)
 

@@ -38,6 +38,8 @@ class PreLength(ManifoldWorker[Tiles, Candidates]):
     def work(self, event: Tiles) -> Iterator[Candidates]:
         if not isinstance(point := event.centre, Point):
             raise BadInput("pre_length takes the tiles about base points, not about a horoball or a line")
+        if self.is_first:
+            yield self._event(())
         self.tally.rejections += len(event.tiles)
         for elements in candidates(
             self.manifold, point.base, event.tiles, self.most, self.backend, self.engine, self.tally

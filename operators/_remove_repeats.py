@@ -28,14 +28,14 @@ class RemovingRepeats(ManifoldWorker[Candidates, Representatives]):
 
     def work(self, event: Candidates) -> Iterator[Representatives]:
         self.with_cores = self.with_cores and event.with_cores
-        if event.core_curves:
+        if event.core_curves or self.is_first:
             yield self._event((), event.core_curves)
         yield from self.sifted(event)
 
     def sifted(self, event: Candidates) -> Iterator[Representatives]:
         self.filter.add(event.elements)
         if event.watermark > self.complete:
-            self.complete = event.watermark
+            self.complete = float(event.watermark)
             for elements, watermark in self.filter.release(self.complete):
                 self.watermark = max(self.watermark, watermark)
                 yield self._event(elements)

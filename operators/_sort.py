@@ -32,6 +32,8 @@ class _Sorting(ManifoldWorker[Representatives, Geodesics]):
 
     def work(self, event: Representatives) -> Iterator[Geodesics]:
         self.proven = self.proven and (event.with_cores or not self.manifold.filled_cusps)
+        if self.is_first:
+            yield self._event(())
         for cusp in sorted(set(event.core_curves) - self.cores):
             if cusp not in self.manifold.filled_cusps:
                 raise BadInput(f"no tetrahedra spin about a core curve in cusp {cusp}, so there is none to inject")
@@ -40,7 +42,7 @@ class _Sorting(ManifoldWorker[Representatives, Geodesics]):
         for _ in self.sorter.put_all(event.elements):
             yield self._event(())
         if event.watermark > self.complete:
-            self.complete = event.watermark
+            self.complete = float(event.watermark)
             yield from map(self._event, self.sorter.release(self.complete))
 
     def _event(self, geodesics: Sequence[Geodesic]) -> Geodesics:

@@ -13,7 +13,7 @@ from ..arithmetic.errors import Undecided
 from ..arithmetic.interval import round_down
 from ..geometry.spectrum.geodesic_array import GeodesicArray, length_at
 from ..streams import Worker, stage
-from ..streams.events import Beyond, passes
+from ..streams.events import Beyond
 from ..streams.stages import Operator
 from .events import Geodesics
 from .one_by_one import on_events
@@ -37,7 +37,7 @@ class _UpTo(Worker[Geodesics, Geodesics]):
         self.max_len, self.dropped = max_len, math.inf
 
     def consume(self, event: Geodesics) -> Iterator[Geodesics]:
-        self.done = passes(event.watermark, self.max_len)
+        self.done = event.watermark > self.max_len
         if isinstance(array := event.geodesics, GeodesicArray):
             if not self.done:
                 yield event
@@ -87,7 +87,7 @@ class _Shortest(Worker[Geodesics, Geodesics]):
             self.done, event = True, _first(event, geodesics, geodesics.gap_after(self.missing))
         elif geodesics and len(geodesics) >= self.missing:
             # Until the watermark has passed the run, another manifold has more of it.
-            self.done = all(passes(event.watermark, geodesic.length.upper) for geodesic in geodesics)
+            self.done = all(event.watermark > geodesic.length.upper for geodesic in geodesics)
         self.missing -= len(geodesics)
         yield event
 

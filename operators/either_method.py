@@ -133,7 +133,8 @@ class _RemovingRepeatsIfAny(RemovingRepeats):
         elif not elements or (isinstance(elements, Selected) and elements.batch.follows(self.latest)):
             if elements and isinstance(elements, Selected):
                 self.latest, self.count = elements.batch, self.count + len(elements)
-                self.passed += [elements] * (self.count <= MOST_REMEMBERED)
+                if self.count <= MOST_REMEMBERED:
+                    self.passed.append(elements)
             self.watermark = max(self.watermark, event.watermark)
             yield self._event(elements)
         elif self.count <= MOST_REMEMBERED:

@@ -6,8 +6,6 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any, TypeAlias
 
-from reactivex import Observable
-
 from ..arithmetic import Backend, resolve
 from ..geometry.spectrum.geodesic import Geodesic
 from ..geometry.spectrum.iterates import Iterate, homology_of, rows_of
@@ -35,12 +33,7 @@ class _Describing(Worker[Any, Any]):
 def _adding(name: str, invariant: Invariant) -> Operator[Any, Any]:
     step = stage(lambda: _Describing(name, invariant))
 
-    def operator(source: Observable[Any]) -> Observable[Any]:
-        if isinstance(source, GeodesicStream):
-            return GeodesicStream(source.events, (*source.steps[1:], step))
-        return step(source)
-
-    return operator
+    return lambda source: source.then(step) if isinstance(source, GeodesicStream) else step(source)
 
 
 def with_homology() -> Operator[Any, Any]:

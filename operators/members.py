@@ -62,7 +62,10 @@ class AsEvents(Worker[Any, Geodesics]):
         for geodesic in map(subject, members(item, self.taker)):
             if not isinstance(geodesic, Geodesic):
                 raise BadInput(f"{self.taker} takes primitive geodesics, not their iterates")
-            self.latest = Geodesics(round_down(geodesic.length.lower), geodesic.at_home().manifold, False, (geodesic,))
+            # Geodesics that were pickled one by one have a copy of their manifold each.
+            home, known = geodesic.at_home(), self.latest and self.latest.manifold
+            manifold = known if known and known.triangulation == home.triangulation else home.manifold
+            self.latest = Geodesics(round_down(geodesic.length.lower), manifold, False, (geodesic,))
             yield self.latest
 
     def finish(self) -> Iterable[Geodesics]:

@@ -15,17 +15,24 @@ from ..streams import Worker, stage
 from ..streams.stages import Operator
 from ..streams.watermarks import Unpacked
 from .events import Geodesics, expect
-from .order import in_order
+from .order import in_order_so_far
 
 
 class GeodesicStream(Unpacked[Any]):
-    """The geodesics of these events one by one, after some steps that add to each."""
+    """The geodesics of a spectrum's events one by one, or what further steps make of them."""
 
-    def __init__(self, events: Observable[Geodesics], steps: tuple[Operator[Any, Any], ...] = ()) -> None:
-        super().__init__(events, (_UNPACK, *steps))
+    def __init__(self, events: Observable[Geodesics], steps: tuple[Operator[Any, Any], ...] | None = None) -> None:
+        super().__init__(events, steps or (_UNPACK,))
+
+    @property
+    def is_bare(self) -> bool:
+        return self.steps == (_UNPACK,)
+
+    def then(self, *steps: Operator[Any, Any]) -> GeodesicStream:
+        return GeodesicStream(self.events, (*self.steps, *steps))
 
     def of_interleaved(self, events: Observable[Any]) -> Observable[Any]:
-        return GeodesicStream(events.pipe(in_order("interleave")), self.steps[1:])
+        return GeodesicStream(events, (in_order_so_far("interleave"), *self.steps))
 
 
 def at_home(event: Geodesics) -> Sequence[Geodesic]:
@@ -59,7 +66,7 @@ def on_events(*operators: Operator[Geodesics, Geodesics]) -> Callable[[Observabl
         events = events_of(source)
         for step in operators:
             events = step(events)
-        return GeodesicStream(events, source.steps[1:]) if isinstance(source, GeodesicStream) else events
+        return GeodesicStream(events, source.steps) if isinstance(source, GeodesicStream) else events
 
     return operator
 

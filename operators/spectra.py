@@ -15,8 +15,8 @@ from ..streams import Worker, stage
 from ..streams.stages import Operator
 from .events import Geodesics, Iterates
 from .members import Group, members, subject
-from .one_by_one import GeodesicStream, events_of
-from .order import in_order, insist_on_order
+from .one_by_one import GeodesicStream
+from .order import in_order_so_far, insist_on_order
 
 
 def _runs(run: Sequence[Any], part: str) -> Iterator[tuple[Interval, list[Any]]]:
@@ -44,8 +44,13 @@ class _Grouped(Worker[Any, Group]):
     def __init__(self) -> None:
         self.run: list[Any] = []
         self.longest, self.reached = Fraction(0), 0.0
+        self.manifold: object = None
 
     def consume(self, item: Any) -> Iterator[Group]:
+        if type(item) is Geodesics and item.manifold is not self.manifold:
+            # One manifold's events may follow another's.
+            yield from self.finish()
+            self.manifold, self.longest, self.reached = item.manifold, Fraction(0), 0.0
         for member in members(item, "grouped"):
             length = subject(member).length
             if length.lower > self.longest:
@@ -74,9 +79,12 @@ def grouped() -> Operator[Any, Group]:
     [1, 1, 2, 2, 1, 1]
     """
 
+    ordering, grouping = in_order_so_far("grouped"), stage(_Grouped)
+
     def operator(source: Observable[Any]) -> Observable[Group]:
-        # Bare geodesics have their events, whose watermarks end a run sooner than the next geodesic would.
-        bare = isinstance(source, GeodesicStream) and not source.steps[1:]
-        return stage(_Grouped)(in_order("grouped", others_pass=True)(events_of(source) if bare else source))
+        if not isinstance(source, GeodesicStream):
+            return grouping(ordering(source))
+        # The watermarks end a run sooner than the next geodesic would.
+        return GeodesicStream(source.events, (ordering, grouping)) if source.is_bare else source.then(grouping)
 
     return operator

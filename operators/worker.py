@@ -22,6 +22,8 @@ class ManifoldWorker(Worker[A, B]):
     name = "this stage"
     takes: type[A]
     manifold: HyperbolicManifold
+    is_first: bool
+    """A stage answers its first event at once. Then two spectra that were merged are noticed before either ends."""
 
     def __init__(self, backend: Backend, tally: Tally) -> None:
         self.backend, self.tally = backend, tally
@@ -37,7 +39,8 @@ class ManifoldWorker(Worker[A, B]):
         expect(event, self.takes, self.name)
         if not event.watermark < math.inf:
             raise BadInput(f"{event.watermark} is not a watermark: a length spectrum has no end")
-        if not hasattr(self, "manifold"):
+        self.is_first = not hasattr(self, "manifold")
+        if self.is_first:
             self.manifold = event.manifold
             self.start()
         insist_on_one(self.manifold, event)

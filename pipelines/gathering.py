@@ -55,12 +55,16 @@ def spectrum(events: Observable[Geodesics], provenance: Vouching, kept: bool = T
 
     def so_far() -> Spectrum:
         complete = _complete_up_to(watermark, parts[-1] if parts else ())
-        return Spectrum(**vars(provenance(bool(proven))), geodesics=listed(parts * kept), complete_up_to=complete)
+        return Spectrum(
+            **vars(provenance(bool(proven))), geodesics=listed(parts if kept else []), complete_up_to=complete
+        )
 
     with keeping(so_far), closing(iterate(events)) as stream:
         for event in stream:
             if event.geodesics:
-                parts[len(parts) if kept else 0 :] = [at_home(event)]
+                if not kept:
+                    parts.clear()
+                parts.append(at_home(event))
             watermark, proven = event.watermark, event.proven and proven is not False
     return so_far()
 
@@ -82,8 +86,9 @@ def _complete_up_to(watermark: float, last: Sequence[Geodesic]) -> Fraction:
 def collect(stream: Observable[Any]) -> Spectrum:
     """Reads a finite `stream` of one manifold's geodesics, or of their events, and makes a `Spectrum` of it.
 
-    It is `verified` only if every event was `proven`. After `filter` or `take` there are no events, so it is then
-    complete only up to 0. Events do not say who made them, so its `backend` and `method` are "unknown".
+    It is `verified` only if every event was `proven`, so an operator of yours that drops an event has to clear that.
+    Single geodesics that have been through `filter` or `take` are complete only up to 0.
+    Events do not say who made them, so its `backend` and `method` are "unknown".
 
     >>> stages = operators.tile(), operators.pre_length(), operators.filter_and_sort(), operators.up_to(2)
     >>> spectrum = lenspec.collect(operators.base_points("m004").pipe(*stages))

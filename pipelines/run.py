@@ -148,7 +148,7 @@ class Run:
         return stream if count is None else stream.pipe(operators.shortest(count))
 
     def spectrum(self, events: Observable[Geodesics], max_len: Fraction | None = None, kept: bool = True) -> Spectrum:
-        """Of the events of `geodesics`, which carry its `max_len`. Unless `kept`, the result lists no geodesic."""
+        """Of the events of `geodesics`, which know their `max_len`. Unless `kept`, the result lists no geodesic."""
         return gathering.spectrum(events, self.provenance, kept)
 
     def systole(self, max_len: Fraction | None = None) -> Systole:

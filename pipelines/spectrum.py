@@ -24,7 +24,7 @@ from ..operators.events import Geodesics
 from ..operators.one_by_one import GeodesicStream
 from ..operators.sources import load
 from ..streams import generate
-from ..streams.events import Beyond, height
+from ..streams.events import Beyond
 
 
 class _BuiltOnDemand:
@@ -76,11 +76,14 @@ class Spectrum(Result, Sequence[Geodesic]):
         >>> [group.multiplicity for group in spectrum.pipe(operators.up_to(1.7), operators.grouped())]
         [1, 1, 2, 2]
         """
-        manifold, parts = self._manifold(), parts_of(self._listed) or [()]
+        geodesics = self._listed
+        within = not geodesics or geodesics[-1].length.lower <= self.complete_up_to
+        if not within or (geodesics and self.structure == "finite" and not geodesics[0].home):
+            # As after `filter`: there is no watermark to give them, or no manifold.
+            return generate(lambda: geodesics).pipe(*operators)
+        manifold, parts = self._manifold(), parts_of(geodesics) or [()]
         watermarks = [round_down(length_at(part, 0).lower) for part in parts[1:]] + [Beyond(self.complete_up_to)]
-        # A list that is not complete as far as it goes promises no more than it did.
-        promised = [min(watermark, watermarks[-1], key=height) for watermark in watermarks]
-        events = [Geodesics(w, manifold, self.verified, part) for w, part in zip(promised, parts, strict=True)]
+        events = [Geodesics(w, manifold, self.verified, part) for w, part in zip(watermarks, parts, strict=True)]
         return GeodesicStream(generate(lambda: events)).pipe(*operators)
 
     def _manifold(self) -> HyperbolicManifold:

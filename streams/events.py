@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -11,29 +10,42 @@ from typing import Any
 from ..arithmetic.interval import round_down
 
 
+def _place(x: Any) -> tuple[Any, bool]:
+    """Where it lies on the line, and whether it lies just above that."""
+    if not isinstance(x, Beyond):
+        return x, False
+    return max((float(x), False), (x.cutoff, True))
+
+
 class Beyond(float):
-    """The last watermark of a stream that ends at an exact `cutoff`. A double can be too coarse to lie above that."""
+    """The last watermark of a stream that ends at an exact `cutoff`.
+
+    A double can be too coarse to lie between the cutoff and the next length. So this one compares as greater than
+    the cutoff, whatever its digits are. `float` of it is a plain watermark, which may promise a little less.
+    """
 
     __slots__ = ("cutoff",)
     cutoff: Fraction
 
     def __new__(cls, cutoff: Fraction, watermark: float = 0.0) -> Beyond:
-        self = super().__new__(cls, max(watermark, round_down(cutoff)))
+        self = super().__new__(cls, max(float(watermark), round_down(cutoff)))
         self.cutoff = cutoff
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Beyond, (self.cutoff, float(self))
 
+    def __lt__(self, other: Any) -> bool:
+        return _place(self) < _place(other)
 
-def passes(watermark: float, x: Fraction | float) -> bool:
-    """Whether all that is still to come is greater than x."""
-    return watermark > x or (isinstance(watermark, Beyond) and x <= watermark.cutoff)
+    def __le__(self, other: Any) -> bool:
+        return _place(self) <= _place(other)
 
+    def __gt__(self, other: Any) -> bool:
+        return _place(self) > _place(other)
 
-def height(watermark: float) -> tuple[float, Fraction | float]:
-    """Orders watermarks by what they promise."""
-    return float(watermark), watermark.cutoff if isinstance(watermark, Beyond) else -math.inf
+    def __ge__(self, other: Any) -> bool:
+        return _place(self) >= _place(other)
 
 
 @dataclass(frozen=True, slots=True)

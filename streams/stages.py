@@ -27,6 +27,8 @@ B = TypeVar("B")
 Operator: TypeAlias = Callable[[Observable[A]], Observable[B]]
 
 _NOTHING: Any = object()
+STEPS_TO_THE_FIRST_EVENT = 2000
+"""So many are taken in one turn, so that each of several merged streams is heard from before any gets ahead."""
 
 
 class Worker(Generic[A, B]):
@@ -62,7 +64,7 @@ class _Subscription(abc.DisposableBase):
         self.doing: list[Iterator[Any]] = []
         """What each of the first few stages is in the middle of. The others have nothing to do."""
         self.upstream: abc.DisposableBase | None = None
-        self.disposed = False
+        self.disposed = self.has_delivered = False
         # Held while an action is scheduled or running, so that there is never a second one.
         self.busy = threading.Lock()
 
@@ -104,7 +106,7 @@ class _Subscription(abc.DisposableBase):
 
     def advance(self) -> bool:
         """Takes one event, or the end, as far as it gets. False if there is neither without more from the source."""
-        doing, last, moved = self.doing, len(self.tallies) - 1, False
+        doing, last, moved, patience = self.doing, len(self.tallies) - 1, False, STEPS_TO_THE_FIRST_EVENT
         while (doing or self.inbox) and not self.disposed:
             i, started = max(len(doing) - 1, 0), perf_counter()
             try:
@@ -123,13 +125,14 @@ class _Subscription(abc.DisposableBase):
                 self.tallies[i].seconds += perf_counter() - started
             if event is not _NOTHING:
                 if i == last:
+                    self.has_delivered = True
                     self.observer.on_next(event)
                     return True
                 doing.append(self.consume(i + 1, event))
                 moved = True
             elif not self.workers[i].done:
                 del doing[i:]
-                if moved:
+                if moved and (self.has_delivered or (patience := patience - 1) < 0):
                     return True
             elif i == last:
                 self.observer.on_completed()

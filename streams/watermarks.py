@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from reactivex import Observable
 
 from ..arithmetic.errors import BadInput
-from .events import Event, height
+from .events import Event
 from .pulling import Stream, iterate
 from .stages import Operator, generate
 
@@ -55,14 +55,14 @@ def interleave(*sources: Observable[T]) -> Observable[T]:
             latest: list[Any] = [None] * len(streams)
             watermarks, running = [-math.inf] * len(streams), list(range(len(streams)))
             while running:
-                i = min(running, key=lambda i: height(watermarks[i]))
+                i = min(running, key=watermarks.__getitem__)
                 if (event := next(streams[i], None)) is None:
                     running.remove(i)
                     continue
                 if not hasattr(event, "watermark"):
                     raise BadInput(f"interleave takes events with a watermark, not {type(event).__name__}")
-                latest[i], watermarks[i] = event, max(watermarks[i], event.watermark, key=height)
+                latest[i], watermarks[i] = event, max(watermarks[i], event.watermark)
                 among = type(event)._among if isinstance(event, Event) else Event._among
-                yield among(event, latest, min(watermarks, key=height))
+                yield among(event, latest, min(watermarks))
 
     return generate(events)

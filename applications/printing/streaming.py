@@ -16,7 +16,6 @@ from ...geometry.spectrum.results import counted
 from ...operators.events import Geodesics
 from ...pipelines import Run
 from ...pipelines.spectrum import Spectrum
-from ...streams.events import passes
 from ..formats import Json, at_most
 from .batches import Batches
 from .listings import LISTINGS, Batch
@@ -79,7 +78,7 @@ def _completeness(spectrum: Spectrum) -> str:
 
 def _complete_up_to(event: Geodesics, cutoff: Fraction | None) -> Fraction:
     """The cutoff if it is below the watermark, and otherwise a short decimal that is."""
-    if cutoff is not None and passes(event.watermark, cutoff):
+    if cutoff is not None and event.watermark > cutoff:
         return cutoff
     scale = 10**12
     return Fraction(math.ceil(Fraction(event.watermark) * scale) - 1, scale)

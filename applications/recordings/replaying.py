@@ -16,7 +16,6 @@ from ...operators.events import Candidates, Geodesics, Progress
 from ...operators.options import STAGES, Options
 from ...pipelines import Run
 from ...streams import generate, iterate
-from ...streams.events import passes
 from .recording import Recording
 
 
@@ -59,7 +58,7 @@ class Replay(Run):
                 for event in events:
                     found, watermark = found + len(event.geodesics), event.watermark
                     yield event
-            if not ((count is not None and found >= count) or (max_len is not None and passes(watermark, max_len))):
+            if not ((count is not None and found >= count) or (max_len is not None and watermark > max_len)):
                 raise Undecided("the recording ends too soon")
 
         return stream if max_len is None and count is None else generate(enough)

@@ -41,11 +41,6 @@ class Geodesic:
     home: Home | None = field(default=None, repr=False, compare=False, kw_only=True)
     """Its manifold, for the operators that take geodesics one by one."""
 
-    def __setstate__(self, state: list[Any]) -> None:
-        """Releases before 0.3.0 pickled no `home`."""
-        for own, value in zip_longest(fields(self), state):
-            object.__setattr__(self, own.name, value)
-
     def at_home(self) -> Home:
         if self.home is None:
             raise BadInput("this geodesic does not know its manifold: take it from a stream, or from a spectrum's pipe")
@@ -67,6 +62,16 @@ class Geodesic:
         return field(self.length._real_mpfi_(field), self.torsion._real_mpfi_(field))
 
     _acb_ = _complex_mpfi_
+
+
+def _set_state(geodesic: Geodesic, state: list[Any]) -> None:
+    """Releases before 0.3.0 pickled no `home`."""
+    for own, value in zip_longest(fields(geodesic), state):
+        object.__setattr__(geodesic, own.name, value)
+
+
+# In the class's body, the first versions of Python 3.11 would overwrite it.
+Geodesic.__setstate__ = _set_state  # type: ignore[attr-defined]
 
 
 def geodesics_in(given: object, wanted: str) -> Sequence[Geodesic]:

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 from typing import NamedTuple
 
 from ...arithmetic import Backend, Interval
-from ...arithmetic.errors import InsufficientPrecision
+from ...arithmetic.errors import BadInput, InsufficientPrecision
 from ...streams.events import Tally
 from ..structure.home import Home
 from ..structure.lengths import complex_length, reported
@@ -27,6 +27,11 @@ class Measured(NamedTuple):
     core_curve: int | None
     letters: bytes | None = None
     """Its word in the orbit method's alphabet."""
+
+
+def insist_on_distinct(are_distinct: bool) -> None:
+    if not are_distinct:
+        raise BadInput("sort was given one element twice: put remove_repeats before it")
 
 
 class Measurer:
@@ -61,6 +66,7 @@ class Measurer:
 
         Then the shorter word comes first, whenever it arrived.
         """
+        insist_on_distinct(len({item.element for item in run}) == len(run))
         run.sort(key=lambda item: item.length.lower)
         first, ranked = run[0].length, []
         for _, _, length, torsion, element, core_curve, letters in run:

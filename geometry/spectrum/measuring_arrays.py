@@ -16,7 +16,7 @@ from ..structure.manifold import Geometry
 from . import measuring_kernel
 from .fixed_point import COARSE_IN_ONE, FINE, MEASURED, MOST_DIGITS, RADIUS, UNIT_IN_ONE
 from .geodesic_array import LENGTH, TORSION, GeodesicArray
-from .measuring import Measurer
+from .measuring import Measurer, insist_on_distinct
 
 SHORTEST = 1.5
 """Shorter geodesics are few, and the very short ones need more places than an array has."""
@@ -87,7 +87,9 @@ class MeasuredWords:
         first = np.maximum.accumulate(np.where(apart, np.arange(len(found)), 0))
         slack = (coarse - coarse[first]) * FINE + (fine - fine[first])
         torsions = (found["coarse"][:, TORSION] + 5 * 10**9) // 10**10
-        order = np.lexsort((*words.alphabetical_keys(), words.sizes, torsions, first))
+        keys = np.vstack([words.alphabetical_keys(), words.sizes.astype(np.uint64)])
+        order = np.lexsort((*keys, torsions, first))
+        insist_on_distinct(bool(np.diff(keys[:, order]).any(axis=0).all()))
         return GeodesicArray(
             *(self.orbit.alphabet, words.select(order), found.take(order), self._radius, slack[order], gaps),
             certified=self.measurer.backend.rigorous,

@@ -40,7 +40,7 @@ def powers(stream):
     return [iterate for event in stream for iterate in event.iterates]
 
 
-@pytest.mark.parametrize("between", [(), (op.with_homology(),), (op.shortest(1000),)])
+@pytest.mark.parametrize("between", [(), (op.with_homology(),), (op.shortest(1000),), (op.grouped(),)])
 def test_iterates_beyond_the_end_of_the_spectrum_are_undecided(between):
     with pytest.raises(Undecided, match="before its watermark passed 3"):
         list(lenspec.geodesics(WEEKS, max_len=2).pipe(*between, op.iterates(3)))
@@ -89,10 +89,18 @@ def test_an_interleaved_watermark_is_proven_only_if_all_are():
 
 
 @pytest.mark.parametrize("step", [op.up_to(1.7), op.shortest(12), op.grouped(), op.iterates(1.7), op.margulis_growth()])
-@pytest.mark.parametrize("other", ["m004", "m015"])
+@pytest.mark.parametrize("other", ["m004", "m015", "v1187", "K13a100"])
 def test_merged_spectra_are_refused(step, other):
     with pytest.raises(BadInput, match="interleave"):
         list(iterate(reactivex.merge(events("m015"), events(other)).pipe(step)))
+
+
+@pytest.mark.parametrize("method", ["tetrahedra", "orbit", "auto"])
+def test_a_merged_spectrum_is_noticed_however_slow_it_is(method):
+    stages = op.tile(method=method), op.pre_length(), op.inject_core_curves(), op.filter_and_sort()
+    fast, slow = (op.base_points(load(name)).pipe(*stages) for name in ("m004", "v1187"))
+    with pytest.raises(BadInput, match="interleave"):
+        list(iterate(reactivex.merge(fast, slow).pipe(op.up_to(0.1))))
 
 
 def test_two_searches_are_not_taken_for_one():
@@ -100,6 +108,13 @@ def test_two_searches_are_not_taken_for_one():
     assert len(lenspec.collect(interleave(selected, selected).pipe(op.filter_and_sort(), op.up_to(2)))) == 8
     with pytest.raises(BadInput, match="remove_repeats"):
         list(interleave(selected, selected).pipe(op.sort()))
+    for max_len in 1.2, 2.5:  # Singly, and in arrays.
+        stages = op.orbit_search(max_len=max_len), op.select_representatives()
+        found = op.base_points(load("m004")).pipe(
+            *stages, ops.filter(lambda e, x=max_len: not 0 < e.watermark < x - 0.9)
+        )
+        with pytest.raises(BadInput, match="one element twice"):
+            list(iterate(reactivex.merge(found, found).pipe(op.sort())))
     with pytest.raises(BadInput, match="comes after the watermark"):
         list((selected + selected).pipe(op.sort()))
 
@@ -137,6 +152,18 @@ def test_the_iterates_of_some_geodesics_are_not_proven():
     assert list(spectrum(WEEKS, 1).pipe(ops.filter(lambda g: False), op.iterates(2))) == []
     with pytest.raises(BadInput, match="in order of length"):
         list(iterate(reactivex.from_iterable(spectrum(WEEKS, 2)[::-1]).pipe(op.grouped())))
+
+
+def test_lists_that_claim_no_completeness_still_compose():
+    some = lenspec.collect(spectrum(WEEKS, 1.3).pipe(ops.filter(lambda g: g.length > 0.7)))
+    assert [group.multiplicity for group in some.pipe(op.grouped())] == [3, 3]
+    assert len(powers(some.pipe(op.iterates(2)))) == 9 and list(lenspec.collect(some.pipe())) == list(some)
+    apart = reactivex.from_iterable([pickle.loads(pickle.dumps(g)) for g in some])
+    assert len(powers(iterate(apart.pipe(op.iterates(2))))) == 9
+    both = interleave(lenspec.geodesics("m004", count=3), lenspec.geodesics("m015", count=1))
+    assert lengths(both) == [0.562] + [1.087] * 2 + [1.663] * 4
+    one_after_the_other = events("m004").pipe(op.up_to(1.1)) + events(WEEKS).pipe(op.up_to(0.6))
+    assert [group.multiplicity for group in one_after_the_other.pipe(op.grouped())] == [1, 1, 3]
 
 
 def test_classes_add():

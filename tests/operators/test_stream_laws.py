@@ -217,7 +217,7 @@ def test_a_cutoff_within_an_ulp_of_a_length(method, engine):
         spectrum = lenspec.collect(stream)
         assert (complex_lengths(spectrum), spectrum.complete_up_to, spectrum.verified) == (expected, cutoff, True)
         # What is complete up to the cutoff is enough for the same cutoff again.
-        assert len(list(spectrum.pipe(op.up_to(cutoff)))) == len(expected)
+        assert complex_lengths(lenspec.collect(spectrum.pipe(op.up_to(cutoff)))) == expected
         assert sum(x.power == 1 for x in delivered(spectrum.pipe(op.iterates(cutoff)), "iterates")) == len(expected)
 
 
@@ -234,6 +234,19 @@ def test_a_rounds_or_a_windows_edge_within_an_ulp_of_a_length(method, engine, mo
             )
         stream = op.base_points(load(WEEKS)).pipe(*released(method)(engine=engine, max_len=depth), op.up_to(depth))
         assert complex_lengths(delivered(stream)) == complex_lengths(known)
+
+
+@pytest.mark.parametrize("name", ["m004", "m015", WEEKS])
+def test_a_computed_spectrum_whose_cutoff_is_within_an_ulp_of_a_length(name):
+    known = truth(name, 2)
+    for cutoff in {cutoff for g in known for cutoff in [*doubles_about(g.length), g.length.value, g.length.upper]}:
+        spectrum = lenspec.collect(known.pipe(op.up_to(cutoff)))
+        expected = [g.word for g in known if g.length.lower <= cutoff]
+        assert [g.word for g in lenspec.collect(spectrum.pipe(op.up_to(cutoff)))] == expected
+        assert len(list(interleave(spectrum.pipe(), known.pipe()).pipe(op.up_to(cutoff)))) == 2 * len(expected)
+        assert [
+            x.geodesic.word for x in delivered(spectrum.pipe(op.iterates(cutoff)), "iterates") if x.power == 1
+        ] == expected
 
 
 def test_a_core_curve_at_the_cutoff_does_not_hide_the_arrays():
