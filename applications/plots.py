@@ -192,5 +192,5 @@ def plot_eigenvalues(result: Eigenvalues, ax: Axes | None = None) -> Figure:
     axes.axvspan(float(result.complete_up_to), end, color=GREY, alpha=0.15, label="not resolved")
     axes.axhline(1, color=GREY, linewidth=0.8, linestyle="--")
     axes.set(xlabel="eigenvalue", ylabel="multiplicity", xlim=(0, end), ylim=(0, None))
-    axes.legend(loc="upper left", frameon=False)
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=3, frameon=False)
     return figure

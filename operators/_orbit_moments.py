@@ -24,8 +24,8 @@ from ._orbit_search import orbit_of
 from .help import explains_options
 from .options import Length, exact_length, whole_number
 
-STOPS = 3, Fraction(3, 2)
-"""So far before the end, by default. That adds a twentieth to the work, and leaves something at a limit."""
+STOPS = 4, 2
+"""So far before the end, by default. That adds a fiftieth to the work, and leaves something at a limit."""
 
 
 @dataclass

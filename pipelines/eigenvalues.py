@@ -71,10 +71,9 @@ class Inquiry(NamedTuple):
         characters = characters_of(self.character, run.manifold.homology.orders)
         plan, forms = run.plan(self._length), self.question.forms
         last = Windows(0.0, run.manifold, False, forms, Fraction(0), tuple(map(Twisted, characters)))
-        hear = _stage(run, operators.eigenvalue_windows, **vars(self.question))
         events = self._moments(run, plan).pipe(
             _supervised(run, "moments", operators.check_moments()),
-            hear,
+            _stage(run, operators.eigenvalue_windows, **vars(self.question)),
             _supervised(run, "eigenvalue_windows", operators.check_eigenvalue_windows()),
         )
         with keeping(lambda: self._result(run, plan, last)), closing(iterate(events)) as stream:
@@ -103,13 +102,9 @@ class Inquiry(NamedTuple):
         settings = {"max_len": depth, "step": step, "character": self.character, "engine": options.engine}
         is_plain = not options.check and {*map(options.backend_of, STAGES)} == {options.backend_of("moments")}
         if plan.orbit and is_plain:
-            stops = (
-                None if question.is_open_ended else [k * EVERY for k in range(FIRST_STOP // EVERY, depth // EVERY + 1)]
-            )
-            workers = {"jobs": options.jobs, "executor": options.executor}
-            return reactivex.of(plan.orbit).pipe(
-                _stage(run, operators.orbit_moments, stops=stops, **workers, **settings)
-            )
+            stops = None if question.is_open_ended else _stops(depth)
+            settings |= {"stops": stops, "jobs": options.jobs, "executor": options.executor}
+            return reactivex.of(plan.orbit).pipe(_stage(run, operators.orbit_moments, **settings))
         found = run.representatives(depth if question.is_open_ended else None)
         return found.pipe(_stage(run, operators.moments, **settings))
 
@@ -140,6 +135,11 @@ class Inquiry(NamedTuple):
         if count and any(spectrum.counted < count for spectrum in last.spectra):
             return f"the first {count} of the eigenvalues are not all in windows with known counts {reached}"
         return None
+
+
+def _stops(depth: Fraction) -> list[Fraction]:
+    """One within a unit of the end would cost more than it is likely to save."""
+    return [k * EVERY for k in range(FIRST_STOP // EVERY, (depth - 1) // EVERY + 1)]
 
 
 def _seconds(plan: Plan, length: float) -> float:

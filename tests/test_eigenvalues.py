@@ -126,6 +126,7 @@ def test_a_count_goes_no_deeper_than_it_must():
 def test_every_way_gives_the_same_window(options):
     usual, other = (lenspec.eigenvalues(MEYERHOFF, 3.5, character="1/5", **more) for more in ({}, options))
     assert other.verified == ("backend" not in options) and other.windows[0].count == usual.windows[0].count
+    assert ("(not verified)" in other.sentences[0]) == (not other.verified)
     assert abs(other.windows[0].upper - usual.windows[0].upper) < 1e-2
 
 

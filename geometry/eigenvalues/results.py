@@ -160,20 +160,20 @@ class Eigenvalues(Result):
     def sentences(self) -> list[str]:
         """What holds besides the windows."""
         depth, bound = bound_text(self.max_len, "lower"), bound_text(self.complete_up_to, "lower")
-        kind = (
-            "eigenvalue" if self.forms == "coexact" or (self.character and self.is_twisted) else "positive eigenvalue"
-        )
-        said = []
+        has_constants = self.forms == "functions" and not (self.character and self.is_twisted)
+        kind, said = "positive " * has_constants + "eigenvalue", []
         if self.first_above:
             said.append(f"Every {kind} is greater than {bound_text(self.first_above, 'lower')}.")
         if self.first_below:
             said.append(f"The first positive eigenvalue is less than {bound_text(self.first_below, 'upper')}.")
         if self.windows:
-            said.append(f"Every {kind} below {bound} is in one of the windows, and counts with its multiplicity.")
+            said.append(f"Every {kind} below {bound} is in one of these closed intervals, which count with multiplicity.")
         elif self.complete_up_to:
             said.append(f"There is no {kind} below {bound}.")
         elif not said:
             said.append(f"The geodesics up to length {depth} are too few for a window.")
+        if not self.verified:
+            said = [f"{sentence[:-1]} (not verified)." for sentence in said]
         if self.forms == "coexact" and self.is_twisted:
             said.append("Harmonic forms count as the eigenvalue 0, except those of the trivial character.")
         if self.is_twisted:

@@ -103,7 +103,7 @@ def improved(orbit: Orbit, backend: Backend, engine: Engine, length: float) -> O
     seconds = seconds_to_search(orbit, backend, engine, length)
     if orbit.certified and length > orbit.planned_for and seconds > WORTH_ANOTHER_PLAN:
         # The search is likely to go on, and each plan starts afresh.
-        length += 1
+        length += 1.5
         with suppress(Unsuitable, InsufficientPrecision):
             spare = seconds_to_search(orbit, backend, engine, length) / 1.1
             orbit = _best(orbit.manifold, backend, engine, length, spare, orbit.certified.check) or orbit
