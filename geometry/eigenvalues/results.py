@@ -167,7 +167,9 @@ class Eigenvalues(Result):
         if self.first_below:
             said.append(f"The first positive eigenvalue is less than {bound_text(self.first_below, 'upper')}.")
         if self.windows:
-            said.append(f"Every {kind} below {bound} is in one of these closed intervals, which count with multiplicity.")
+            said.append(
+                f"Every {kind} below {bound} is in one of these closed intervals, which count with multiplicity."
+            )
         elif self.complete_up_to:
             said.append(f"There is no {kind} below {bound}.")
         elif not said:

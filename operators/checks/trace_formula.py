@@ -16,7 +16,7 @@ from ...streams import Tally, Worker, stage
 from ...streams.stages import Operator
 from .._eigenvalue_windows import EVERY, Windows
 from .._moments import STEP, Ledger, Moments, Wanted, of_geodesics, wanted
-from ..events import Geodesics, expect
+from ..events import Geodesics, expect, insist_on_one
 from ..help import explains_options
 from ..one_by_one import on_events
 from ..options import Length
@@ -51,6 +51,7 @@ class _TraceChecker(Worker[Geodesics, Geodesics]):
     def consume(self, event: Geodesics) -> Iterator[Geodesics]:
         expect(event, Geodesics, "check_trace_formula")
         ledger = self.ledger = self.ledger or Ledger(event.manifold, self.wanted)
+        insist_on_one(ledger.summer.manifold, event)
         self.is_blind = self.is_blind or any(geodesic.length.lower < SHORTEST for geodesic in event.geodesics[:1])
         if not (self.is_blind or ledger.is_full):
             for sums in of_geodesics(ledger.summer, event):
