@@ -19,13 +19,19 @@ if TYPE_CHECKING:
 
 def round_down(x: Fraction) -> float:
     """The greatest double that is at most x."""
-    nearest = float(x)
-    return nearest if nearest <= x else math.nextafter(nearest, -math.inf)
+    return _rounded_down(*x.as_integer_ratio())
 
 
 def round_up(x: Fraction) -> float:
     """The least double that is at least x."""
-    return 0.0 - round_down(-x)
+    above, below = x.as_integer_ratio()
+    return 0.0 - _rounded_down(-above, below)
+
+
+def _rounded_down(above: int, below: int) -> float:
+    """In integers, since comparing a fraction with a double is slow."""
+    p, q = (nearest := above / below).as_integer_ratio()
+    return nearest if p * below <= above * q else math.nextafter(nearest, -math.inf)
 
 
 def _shortened(x: Fraction, bits: int, rounding: Callable[[Fraction], int]) -> Fraction:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import fields
 from fractions import Fraction
+from itertools import islice
 from typing import Any, TypeAlias
 
 from reactivex import Observable
@@ -121,14 +122,15 @@ def collect(stream: Observable[Any]) -> Spectrum:
 def systole(shortest: Spectrum, max_len: Fraction | None, digits: int) -> Systole:
     """From the geodesics that may be shortest, if they may be within `max_len`."""
     provenance = {field.name: getattr(shortest, field.name) for field in fields(Provenance)}
-    ends = [(g.length.lower, g.length.upper) for g in shortest] + [(max_len, max_len)] * (max_len is not None)
-    lower, upper = map(min, zip(*ends, strict=True))
+    cutoffs = [] if max_len is None else [max_len]
+    lower = min([g.length.lower for g in shortest[:1]] + cutoffs)
+    upper = min([g.length.upper for g in shortest] + cutoffs)
     # An unproven search might have missed a shorter geodesic, so its systole is not certified.
     length = Interval(lower, upper, shortest.verified, digits)
     provenance["lengths_certified"] = shortest.verified
     # One that is provably within the cutoff shows the systole to be so too.
     first = min(shortest, key=lambda geodesic: geodesic.straddles_cutoff, default=None)
-    rivals = [g for g in shortest if first and g.length.lower <= first.length.upper]
+    rivals = list(islice((g for g in shortest if first and g.length.lower <= first.length.upper), 2))
     # Beyond the cutoff there may be a rival that is not listed.
     tie = len(rivals) > 1 or any(g.straddles_cutoff for g in rivals)
     return Systole(**provenance, systole=length, geodesic=first, possible_tie=tie)

@@ -27,8 +27,9 @@ B = TypeVar("B")
 Operator: TypeAlias = Callable[[Observable[A]], Observable[B]]
 
 _NOTHING: Any = object()
-STEPS_TO_THE_FIRST_EVENT = 2000
-"""So many are taken in one turn, so that each of several merged streams is heard from before any gets ahead."""
+STEPS_IN_A_TURN, STEPS_IN_THE_FIRST = 16, 2000
+"""A turn ends with an event, or after so many steps. The first is long, so that each
+of several merged streams is heard from before any gets ahead."""
 
 
 class Worker(Generic[A, B]):
@@ -48,6 +49,8 @@ class Worker(Generic[A, B]):
 class _Stage(NamedTuple):
     new_worker: Callable[[], Worker[Any, Any]]
     tally: Tally
+    watches: tuple[Callable[[Any], None], ...] = ()
+    """Each sees what the stage delivers."""
 
 
 class _Subscription(abc.DisposableBase):
@@ -56,6 +59,7 @@ class _Subscription(abc.DisposableBase):
     def __init__(self, stages: Sequence[_Stage], observer: abc.ObserverBase[Any], scheduler: abc.SchedulerBase) -> None:
         self.workers = [stage.new_worker() for stage in stages]
         self.tallies = [stage.tally for stage in stages]
+        self.watches = [stage.watches for stage in stages]
         self.observer = observer
         self.post: Callable[[Any], object] = scheduler.post if isinstance(scheduler, Gate) else scheduler.schedule
         self.gate = Gate(scheduler, self.wake)
@@ -106,14 +110,16 @@ class _Subscription(abc.DisposableBase):
 
     def advance(self) -> bool:
         """Takes one event, or the end, as far as it gets. False if there is neither without more from the source."""
-        doing, last, moved, patience = self.doing, len(self.tallies) - 1, False, STEPS_TO_THE_FIRST_EVENT
+        doing, last, moved, steps = self.doing, len(self.tallies) - 1, False, 0
         while (doing or self.inbox) and not self.disposed:
             i, started = max(len(doing) - 1, 0), perf_counter()
             try:
                 # Another thread may dispose of us, and empty both. Then nobody hears of the error.
                 if not doing:
                     doing.append(self.inbox.popleft())
-                event = next(doing[i], _NOTHING)
+                if (event := next(doing[i], _NOTHING)) is not _NOTHING:
+                    for watch in self.watches[i]:
+                        watch(event)
             except Exception as error:
                 self.observer.on_error(error)
                 return True
@@ -132,7 +138,7 @@ class _Subscription(abc.DisposableBase):
                 moved = True
             elif not self.workers[i].done:
                 del doing[i:]
-                if moved and (self.has_delivered or (patience := patience - 1) < 0):
+                if moved and (steps := steps + 1) >= (STEPS_IN_A_TURN if self.has_delivered else STEPS_IN_THE_FIRST):
                     return True
             elif i == last:
                 self.observer.on_completed()
@@ -210,18 +216,20 @@ def chosen_once(worker_for: Callable[[A], Worker[A, B]], tally: Tally | None = N
     return stage(lambda: _Choosing(worker_for), tally)
 
 
-class _Watching(Worker[A, A]):
-    def __init__(self, watch: Callable[[A], None]) -> None:
-        self.watch = watch
-
+class _Passing(Worker[A, A]):
     def consume(self, event: A) -> Iterable[A]:
-        self.watch(event)
         return (event,)
 
 
 def watched(watch: Callable[[A], None]) -> Operator[A, A]:
     """Shows each event to `watch`, and passes it on."""
-    return stage(lambda: _Watching(watch))
+
+    def operator(source: Observable[A]) -> Observable[A]:
+        chain = source if isinstance(source, _Chain) else _Chain[A](observable(source), (_Stage(_Passing, Tally()),))
+        *earlier, last = chain._stages
+        return _Chain(chain._source, (*earlier, last._replace(watches=(*last.watches, watch))))
+
+    return operator
 
 
 class _Generating(Worker[object, B]):

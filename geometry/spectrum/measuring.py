@@ -68,13 +68,13 @@ class Measurer:
         """
         insist_on_distinct(len({item.element for item in run}) == len(run))
         run.sort(key=lambda item: item.length.lower)
-        first, ranked = run[0].length, []
+        first, place, ranked = run[0].length, 0, []
         for _, _, length, torsion, element, core_curve, letters in run:
             if length.lower > first.upper:
-                first = length
+                first, place = length, place + 1
             shared = replace(length, lower=first.lower) if length is not first else length
             word = spell(self.manifold.triangulation, element)
             name = letters or word.encode()
-            rank = first.lower, round(float(torsion), 7), len(name), name
+            rank = place, round(float(torsion), 7), len(name), name
             ranked.append((rank, Geodesic(shared, torsion, word, core_curve, element, home=self.home)))
         return tuple(geodesic for _, geodesic in sorted(ranked, key=lambda pair: pair[0]))
