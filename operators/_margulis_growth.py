@@ -16,7 +16,7 @@ from ..geometry.margulis.growth import ThinParts
 from ..geometry.margulis.results import ThinPart
 from ..geometry.structure.manifold import HyperbolicManifold
 from ..geometry.tiling.centres import Centre
-from ..streams import Tally, iterate, stage
+from ..streams import Tally, generate, iterate, stage
 from ..streams.stages import Operator
 from .either_method import tile
 from .events import Collided, Geodesics, Growth, Interleaved, Joined, Optimum, Tiles, expect
@@ -61,7 +61,7 @@ class _Growth(ManifoldWorker[Geodesics, Growth]):
             raise BadInput("margulis_growth takes one manifold's spectrum, and no interleaved ones")
         thin, newcomers, self.newcomers = self.thin, self.newcomers, []
         for part in newcomers + [ThinPart(geodesic=geodesic) for geodesic in event.geodesics]:
-            self.tilings.append(iterate(reactivex.of(thin.join(part)).pipe(self.tiling)))
+            self.tilings.append(self._shells_about(thin.join(part)))
             self.tally.elements += 1
             yield Joined(*self._state(), len(self.tilings) - 1, part)
         self.watermark = event.watermark
@@ -79,6 +79,10 @@ class _Growth(ManifoldWorker[Geodesics, Growth]):
             yield Optimum(lower, thin.manifold, self.proven, upper, margulis, parts, collisions)
         else:
             yield Growth(*self._state())
+
+    def _shells_about(self, centre: Centre) -> Iterator[Tiles]:
+        """Many parts never need a tile, so the tiling starts only when the first is asked for."""
+        yield from iterate(self.tiling(generate(lambda: [centre])))
 
     def _next_shell(self, index: int) -> Tiles:
         if (shell := next(self.tilings[index], None)) is None:

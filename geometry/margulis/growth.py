@@ -73,10 +73,10 @@ def _clearance(geometry: Geometry, cusp: int, engine: Engine) -> float:
 class _Numbers:
     """All that depends on the precision. It catches up with the exact record, so it can be made anew."""
 
-    def __init__(self, geometry: Geometry) -> None:
+    def __init__(self, geometry: Geometry, engine: Engine) -> None:
         self.geometry, self.bk = geometry, geometry.bk
         self.parts: list[Part] = []
-        self.lifts = Lifts(geometry.bk)
+        self.lifts = Lifts(geometry.bk, engine)
         self.shells_seen = 0
         self.gaps: dict[Pair, float] = {}
         """Lower bounds for the distances of the pairs that may still matter, but are out of reach so far."""
@@ -148,7 +148,7 @@ class ThinParts:
     def _compute(self, work: Callable[[_Numbers], T]) -> T:
         def caught_up(geometry: Geometry) -> T:
             if self._numbers is None or self._numbers.geometry is not geometry:
-                self._numbers, self.backend = _Numbers(geometry), geometry.bk
+                self._numbers, self.backend = _Numbers(geometry, self.engine), geometry.bk
             self._numbers.catch_up(self.centres, self._shells)
             return work(self._numbers)
 

@@ -15,13 +15,17 @@ from ...arithmetic.arrays import Array
 from ...arithmetic.backend import Backend, Number
 from ...arithmetic.errors import InsufficientPrecision
 from ..doubles.discs import discs
-from ..doubles.lines import RoundedLine
+from ..doubles.engine import Engine
 from ..space.predicates import distinct
 from ..space.spinors import separation
 from ..tiling.centres import Tile
 from ..tiling.thin_tiling_kernel import rung
 from ..tiling.views import SeeingTiles, Views
 from ..topology.words import Path
+from .lifts_kernel import LIFT, compare, compare_compiled
+
+SECONDS_PER_LIFT = 1e-4
+"""Roughly, in Python."""
 
 Pair = tuple[int, int]
 """Of parts i <= j."""
@@ -41,15 +45,13 @@ class _Sighting(NamedTuple):
 
 
 class Lifts:
-    def __init__(self, bk: Backend) -> None:
-        self.bk = bk
+    def __init__(self, bk: Backend, engine: Engine) -> None:
+        self.bk, self.engine = bk, engine
         self.views: list[Views] = []
         """Of each part."""
         self.changed: set[Pair] = set()
         self._paths: list[Path] = []
-        self._labels = np.empty((2, 0), int)
-        """The tetrahedron and the part of each lift."""
-        self._lines = np.empty((6, 0), complex)
+        self._lifts = np.empty(256, LIFT)
         self._least: dict[Pair, float] = defaultdict(lambda: np.inf)
         self._upper: dict[Pair, float] = defaultdict(lambda: np.inf)
         """Bounds for the least separation."""
@@ -59,34 +61,29 @@ class Lifts:
     def add(self, part: int, tiles: Sequence[Tile]) -> None:
         if not tiles:
             return
-        first, (tetrahedra, paths) = len(self._paths), zip(*tiles, strict=True)
+        tetrahedra, paths = zip(*tiles, strict=True)
         self._paths += paths
-        self._labels = np.concatenate([self._labels, [tetrahedra, [part] * len(tiles)]], axis=1)
-        self._lines = np.concatenate([self._lines, self._rounded(part, tiles)], axis=1)
-        new, old = np.nonzero(self._labels[0, first:, None] == self._labels[0])
-        new += first
-        new, old = new[earlier := old < new], old[earlier]
-        partners, (lower, upper) = self._labels[1, old], self._bounds(new, old)
+        if len(self._paths) > len(self._lifts):
+            self._lifts = np.resize(self._lifts, 2 * len(self._paths))
         pairs = [(min(part, other), max(part, other)) for other in range(len(self.views))]
         best = np.array([self._upper[pair] for pair in pairs])
-        np.minimum.at(best, partners, upper)
+        arguments = self._lifts[: len(self._paths)], part, np.array(tetrahedra), self._discs(part, tiles), best
+        if self.engine.runs(compare_compiled, SECONDS_PER_LIFT * len(tiles)):
+            found = compare_compiled(*arguments)
+        else:
+            with np.errstate(all="ignore"):
+                found = compare(*arguments)
         self._upper.update(zip(pairs, best.tolist(), strict=True))
-        # The other lifts are provably not the nearest.
-        kept = np.flatnonzero(lower <= best[partners])
-        for i, j, other, bound in zip(*(a[kept].tolist() for a in (new, old, partners, lower)), strict=True):
+        for i, j, other, lower in found:
             pair, ends = pairs[other], (self._paths[i], self._paths[j])
-            self._unmeasured[pair].append(_Sighting(bound, ends if part <= other else ends[::-1]))
-            self._least[pair] = min(self._least[pair], bound)
+            self._unmeasured[pair].append(_Sighting(lower, ends if part <= other else ends[::-1]))
+            self._least[pair] = min(self._least[pair], lower)
             self.changed.add(pair)
 
-    def _rounded(self, part: int, tiles: Sequence[Tile]) -> Array:
+    def _discs(self, part: int, tiles: Sequence[Tile]) -> Array:
         if isinstance(tiles, SeeingTiles):
-            return RoundedLine.rows(tiles.discs)
-        entries = [z for tile in tiles for z in self.views[part][tile.path].line]
-        return RoundedLine.rows(discs(self.bk, entries).reshape(-1, 4, 2))
-
-    def _bounds(self, new: Array, old: Array) -> tuple[Array, Array]:
-        return RoundedLine.of_rows(self._lines[:, new]).separation_bounds(RoundedLine.of_rows(self._lines[:, old]))
+            return tiles.discs
+        return discs(self.bk, [z for tile in tiles for z in self.views[part][tile.path].line]).reshape(-1, 4, 2)
 
     def rough_separation(self, pair: Pair) -> float:
         """A lower bound."""

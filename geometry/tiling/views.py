@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -73,3 +73,6 @@ class SeeingTiles(Packed[Tile]):
 
     def unpack(self, index: int) -> Tile:
         return self.tiles[index]
+
+    def __iter__(self) -> Iterator[Tile]:
+        return iter(self.tiles)

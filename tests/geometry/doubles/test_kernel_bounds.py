@@ -16,6 +16,7 @@ from lenspec.arithmetic.interval import round_down, round_up
 from lenspec.geometry.doubles import balls, products
 from lenspec.geometry.doubles.balls import Ball, Doubles
 from lenspec.geometry.doubles.compiling import kernel
+from lenspec.geometry.doubles.engine import COMPILED, GENERIC
 from lenspec.geometry.margulis.lifts import Lifts
 from lenspec.geometry.space import spinors
 from lenspec.geometry.spectrum.candidates_kernel import is_plainly_useless, measure
@@ -430,7 +431,7 @@ def test_the_filter_in_doubles_keeps_the_nearest_lift(seed, radius, gap):
     def view(line):
         return View(0, b"", tuple(FINE.widened(z, radius) for z in spinors.product(frame, line)))
 
-    lifts, distances = Lifts(FINE), [1 + arb(gap) * k for k in (3, 2, 1, 0)]
+    lifts, distances = Lifts(FINE, COMPILED if seed % 2 else GENERIC), [1 + arb(gap) * k for k in (3, 2, 1, 0)]
     lifts.views += [{b"": view((acb(1), acb(0), acb(0), acb(1)))}, {}]
     lifts.add(0, [Tile(0, b"")])
     for k, distance in enumerate(distances):
