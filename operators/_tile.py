@@ -30,14 +30,14 @@ def horizon(max_len: Fraction | None) -> float:
     return math.inf if max_len is None or max_len >= LONGEST else float(max_len) + OVERSHOOT
 
 
-def rounds(max_len: Fraction | None) -> Iterator[float]:
+def rounds(max_len: Fraction | None, min_len: float = 0.0) -> Iterator[float]:
     """The lengths that successive rounds reach. Each round repeats the last, so the work should grow fast."""
+    early = [length for length in (0.6, 1.2, 1.8) if length >= min_len]
     if max_len is None:
-        return itertools.chain([0.6, 1.2, 1.8], itertools.count(2.3, 0.5))
+        return itertools.chain(early, itertools.count(2.3, 0.5))
     last = float(max_len) + OVERSHOOT
-    early = [length for length in (0.6, 1.2, 1.8) if length < last - 0.5]
-    strides = itertools.count(2.3 + (last - 2.3) % 1.5, 1.5)
-    return itertools.chain(early, itertools.takewhile(lambda length: length < last - 0.5, strides), [last])
+    lengths = itertools.chain(early, itertools.count(2.3 + (last - 2.3) % 1.5, 1.5))
+    return itertools.chain(itertools.takewhile(lambda length: length < last - 0.5, lengths), [last])
 
 
 def _side_by_side(streams: Iterable[Iterator[Tiles]], jobs: int) -> Iterator[Tiles]:
@@ -69,6 +69,7 @@ class Tiling(Worker[Centre, Tiles]):
     max_len: Fraction | None
     jobs: int
     tally: Tally
+    min_len: float = 0.0
     centres: dict[Centre, float] = field(default_factory=dict)
     """The radius that is covered about each."""
 
@@ -87,7 +88,7 @@ class Tiling(Worker[Centre, Tiles]):
         others = [
             ThinTiling(c, self.backend, self.engine, self.tally) for c in self.centres if isinstance(c, Horoball | Line)
         ]
-        for length, following in itertools.pairwise(itertools.chain(rounds(self.max_len), [0.0])):
+        for length, following in itertools.pairwise(itertools.chain(rounds(self.max_len, self.min_len), [0.0])):
             # Each base point's memory is freed as soon as its last round is over.
             tilings = (points[point] if following else points.pop(point) for point in list(points))
             for event in _side_by_side(map(self._round, tilings, itertools.repeat(length)), threads):

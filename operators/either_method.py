@@ -58,11 +58,13 @@ def tile(
     tally: Tally | None = None,
     method: str = "tetrahedra",
     executor: Executor | None = None,
+    min_len: Length = 0,
 ) -> Operator[Centre | Orbit, Tiles]:
     """Tiles ever further about each point, horoball or line of a finite source, in the arithmetic of `backend`.
 
     No tile comes twice, and about a horoball or a line only one of each orbit under its stabiliser.
     With `max_len` the stream completes once it reaches geodesics of that length, and uses less memory.
+    If a length `min_len` will be needed anyway, the paper's tiling saves its first stops below that.
     With the `method` "orbit" this is `orbit_search`, and with "auto" it is if that promises to be faster.
     `jobs` threads search at once, or so many workers of an `executor`, which only the orbit method uses.
     `engine` is "auto", "compiled" or "generic". Statistics are added to `tally`.
@@ -73,11 +75,12 @@ def tile(
     """
     arithmetic, counts, last = resolve(backend), tally or Tally(), cutoff("max_len", max_len)
     kernels, workers = engine_for(arithmetic, engine), whole_number("jobs", jobs, 1)
+    needed = float(cutoff("min_len", min_len) or 0)
 
     def worker_for(first: Centre | Orbit) -> Worker[Any, Any]:
         if method == "orbit" or isinstance(first, Orbit):
             return OrbitSearch(arithmetic, kernels, last, workers, executor, counts)
-        return Tiling(arithmetic, kernels, last, workers, counts)
+        return Tiling(arithmetic, kernels, last, workers, counts, needed)
 
     if known_method(method) != "auto":
         return chosen_once(worker_for, counts)

@@ -25,7 +25,7 @@ from . import gathering
 from .limits import Limits
 from .plan import Plan, fastest_plan, plan_as_given, refuse_the_impossible
 from .spectrum import Spectrum
-from .wiring import BY_ORBIT, BY_TETRAHEDRA, SORT, Step, Wiring
+from .wiring import BY_ORBIT, BY_TETRAHEDRA, GROWTH, SORT, Step, Wiring
 
 DEEP_ENOUGH = 4
 """For the trace formula to see a fault in a closed manifold's spectrum."""
@@ -103,7 +103,9 @@ class Run:
         )
 
     def _wired(self, stream: Observable[Any], steps: Sequence[Step], max_len: Fraction | None) -> Observable[Any]:
-        wiring, last_of = Wiring(self.options, max_len, self.tallies), {step.stage: step for step in steps}
+        # No known Margulis number is so small that a round below this would settle it.
+        min_len = cost.MARGULIS_REACH if GROWTH in steps else 0.0
+        wiring, last_of = Wiring(self.options, max_len, self.tallies, min_len), {step.stage: step for step in steps}
         for step in steps:
             supervise = partial(self._supervise, step.stage) if last_of[step.stage] is step else self.limits.check
             for operator in *wiring.operators(step), watched(supervise):

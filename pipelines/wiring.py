@@ -29,7 +29,7 @@ SORT = Step("filter_and_sort", op.sort, op.check_filter_and_sort, ("engine", "di
 GROWTH = Step("margulis_growth", op.margulis_growth, op.check_margulis_growth, ("engine", "stopper", "digits"))
 
 BY_TETRAHEDRA = (
-    Step("tile", op.tile, op.check_tile, ("engine", "max_len", "jobs")),
+    Step("tile", op.tile, op.check_tile, ("engine", "min_len", "max_len", "jobs")),
     Step("pre_length", op.pre_length, op.check_pre_length, ("engine", "max_len")),
     INJECTION,
     Step("filter_and_sort", op.remove_repeats, op.check_remove_repeats, ("engine",)),
@@ -52,6 +52,7 @@ class Wiring:
     options: Options
     max_len: Fraction | None
     tallies: dict[str, Tally]
+    min_len: float = 0.0
 
     def operators(self, step: Step) -> list[Operator[Any, Any]]:
         """The step's own, and its checker if the options ask for that."""
@@ -64,7 +65,7 @@ class Wiring:
             "jobs": jobs,
             "executor": options.executor,
         }
-        known |= {"max_len": self.max_len, "stopper": self.max_len}
+        known |= {"min_len": self.min_len, "max_len": self.max_len, "stopper": self.max_len}
         settings = {name: known[name] for name in step.settings}
         tally = self.tallies.setdefault(step.stage, Tally())
         operator = step.make(options.backend_of(step.stage), tally=tally, **settings)
