@@ -16,9 +16,9 @@ from ..geometry.margulis.growth import ThinParts
 from ..geometry.margulis.results import ThinPart
 from ..geometry.structure.manifold import HyperbolicManifold
 from ..geometry.tiling.centres import Centre
-from ..streams import Tally, generate, iterate, stage
+from ..streams import Tally, iterate, stage
 from ..streams.stages import Operator
-from .either_method import tile
+from ._tile import Tiling
 from .events import Collided, Geodesics, Growth, Interleaved, Joined, Optimum, Tiles, expect
 from .help import explains_options
 from .one_by_one import events_of
@@ -45,7 +45,7 @@ class _Growth(ManifoldWorker[Geodesics, Growth]):
         self.engine, self.digits, self.stopper = engine, digits, stopper
         self.tilings: list[Iterator[Tiles]] = []
         self.tiling_tally = Tally()
-        self.tiling = tiling or tile(backend, engine=engine, tally=self.tiling_tally)
+        self.tiling = tiling
         self.watermark = 0.0
 
     def start(self) -> None:
@@ -82,7 +82,13 @@ class _Growth(ManifoldWorker[Geodesics, Growth]):
 
     def _shells_about(self, centre: Centre) -> Iterator[Tiles]:
         """Many parts never need a tile, so the tiling starts only when the first is asked for."""
-        yield from iterate(self.tiling(generate(lambda: [centre])))
+        if self.tiling is not None:
+            yield from iterate(reactivex.of(centre).pipe(self.tiling))
+        else:
+            # The worker of `tile`, since a subscription would cost as much as the tiles.
+            worker = Tiling(self.backend, self.engine, None, 1, self.tiling_tally)
+            worker.consume(centre)
+            yield from worker.finish()
 
     def _next_shell(self, index: int) -> Tiles:
         if (shell := next(self.tilings[index], None)) is None:

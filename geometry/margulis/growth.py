@@ -182,7 +182,8 @@ class ThinParts:
             news = [
                 self._collision(numbers, pair)
                 for pair, x in numbers.contacts.items()
-                if (pair not in self._announced or bk.upper(length_of_excess(bk, x)) < self._announced[pair].lower)
+                if pair not in numbers.collisions
+                and (pair not in self._announced or bk.upper(length_of_excess(bk, x)) < self._announced[pair].lower)
             ]
             return reached, news
 
