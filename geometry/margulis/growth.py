@@ -114,7 +114,7 @@ class _Numbers:
         """The element of the part's stabiliser that is thinnest at this size."""
         centre, exponent = self.lifts.views[index].centre, self.parts[index].thinnest(x).exponent
         if isinstance(centre, Horoball):
-            return cusp_shape(self.geometry, centre.cusp).shortest
+            return self.geometry.manifold.tori[centre.cusp].element(*cusp_shape(self.geometry, centre.cusp).shortest)
         if centre.core_curve is None:
             return centre.element**exponent
         return core_element(self.geometry.manifold, centre.core_curve, exponent)

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from fractions import Fraction
-from functools import reduce
+from functools import cached_property, reduce
 from typing import NamedTuple, TypeAlias
 
 from ...arithmetic.backend import Backend, Number
@@ -61,11 +61,20 @@ class Power(NamedTuple):
         return (x - self.excess) / self.twist
 
     def excess_at(self, bk: Backend, radius: Number) -> Number:
-        sinh = bk.sinh(bk.max(radius, bk.real(0)))
-        return self.excess + sinh * sinh * self.twist
+        return self.excess + _sinh_squared(bk, radius) * self.twist
 
     def coefficients(self, bk: Backend) -> tuple[Number, Number, Number]:
         return self.twist * 0.25, self.excess - self.twist * 0.5, self.twist * 0.25
+
+
+def _power(bk: Backend, exponent: int, length: Number, half_rotation: Number) -> Power:
+    sine, stretched = bk.sin(half_rotation), excess(bk, length * exponent)
+    return Power(exponent, stretched, stretched + sine * sine * 2)
+
+
+def _sinh_squared(bk: Backend, radius: Number) -> Number:
+    sinh = bk.sinh(bk.max(radius, bk.real(0)))
+    return sinh * sinh
 
 
 def _denominators(turn: Fraction, most: int) -> Iterator[tuple[int, int]]:
@@ -87,41 +96,47 @@ class Tube:
     """Only a power that rotates less than all lower ones can be the thinnest, and there are log(1/length)."""
 
     def __init__(self, bk: Backend, complex_length: ComplexLength) -> None:
-        self.bk = bk
-        length, angle, exact_turn = complex_length
+        self.bk, self.complex_length = bk, complex_length
+        length, angle, turn = complex_length
+        self._first = _power(bk, 1, length, angle * 0.5 + bk.pi() * bk.real(turn))
+        self.birth = self._first.excess
+        """The x at which the tube appears."""
+
+    @cached_property
+    def powers(self) -> list[Power]:
+        bk, (length, angle, exact_turn), powers = self.bk, self.complex_length, []
         rest = bk.interval(angle / (bk.pi() * 2), 0)
         turn, doubt = exact_turn + rest.value, bk.real(rest.upper - rest.value)
-        (top, bottom), self.powers = turn.as_integer_ratio(), list[Power]()
+        top, bottom = turn.as_integer_ratio()
         for q, following in _denominators(turn, max(1, math.ceil(HORIZON / bk.lower(length)))):
             # The true turn may favour another power below the next denominator, but by no more than this.
             # So the true tube lies between two that are made of these powers alone (docs/margulis.md).
-            off = (q * top + bottom // 2) % bottom - bottom // 2
-            rotation = bk.widened(bk.real(off) / bk.real(bottom), doubt * following)
-            sine, stretched = bk.sin(rotation * bk.pi()), excess(bk, length * q)
-            self.powers.append(Power(q, stretched, stretched + sine * sine * 2))
-        self.birth = self.powers[0].excess
-        """The x at which the tube appears."""
+            remainder = (q * top + bottom // 2) % bottom - bottom // 2
+            rotation = bk.widened(bk.real(remainder) / bk.real(bottom), doubt * following)
+            powers.append(_power(bk, q, length, rotation * bk.pi()))
+        return powers
 
-    def _sinh_squared(self, x: Number) -> Number:
-        return reduce(self.bk.max, (power.sinh_squared(x) for power in self.powers))
+    def _powers_at(self, x: Number) -> list[Power]:
+        """Any other power has at least 4 times the excess of the first, so below that it is thin nowhere."""
+        return [self._first] if self.bk.certainly_less(x, self.birth * 4) else self.powers
 
     def radius(self, x: Number) -> Number:
         """0 before the tube appears."""
-        return self.bk.asinh(self.bk.sqrt(self._sinh_squared(x)))
+        bk = self.bk
+        return bk.asinh(bk.sqrt(reduce(bk.max, (power.sinh_squared(x) for power in self._powers_at(x)))))
 
     def excess(self, radius: Number) -> Number:
         """Capped at the horizon, where it is only a lower bound."""
-        bk = self.bk
-        sinh = bk.sinh(bk.max(radius, bk.real(0)))
-        x = reduce(bk.min, (power.excess + sinh * sinh * power.twist for power in self.powers))
-        return bk.min(x, bk.real(HORIZON_EXCESS))
+        bk, squared = self.bk, _sinh_squared(self.bk, radius)
+        powers = self._powers_at(self.birth + squared * self._first.twist)
+        return reduce(bk.min, (power.excess + squared * power.twist for power in powers), bk.real(HORIZON_EXCESS))
 
     def thinnest(self, x: Number) -> Power:
         """The lowest, in a tie."""
-        best, greatest = self.powers[0], self.powers[0].sinh_squared(x)
-        for power in self.powers[1:]:
-            if self.bk.certainly_less(greatest, reach := power.sinh_squared(x)):
-                best, greatest = power, reach
+        best, *others = self._powers_at(x)
+        for power in others:
+            if self.bk.certainly_less(best.sinh_squared(x), power.sinh_squared(x)):
+                best = power
         return best
 
 

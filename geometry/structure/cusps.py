@@ -11,7 +11,6 @@ from ...arithmetic.backend import Backend, Number
 from ...arithmetic.errors import InsufficientPrecision
 from ..space.spinors import Matrix, square
 from ..topology.torus import Torus
-from ..topology.words import Element
 from .ideal.neighbourhoods import Layout, Shape
 from .ideal.structure import IdealStructure
 from .manifold import Geometry
@@ -23,7 +22,8 @@ class CuspShape(NamedTuple):
     horoball: Matrix
     """Its spinor, in both columns, in the frame of the torus's root."""
     area: Number
-    shortest: Element
+    shortest: tuple[int, int]
+    """The slope of that translation."""
     waist: Number
     """The shortest translation of the structure's own neighbourhood, which has the size `geometry.sizes[cusp]`."""
 
@@ -79,4 +79,4 @@ def _measured(geometry: Geometry, cusp: int) -> CuspShape:
     a, b, _ = geometry.shapes[t].lengths
     x, y = (part * bk.sqrt(length / (a * b)) for part in structure.vertices(t)[vertex])
     area = abs(ratio.imag) * square(translation(u)) / (length * length)
-    return CuspShape((x, x, y, y), area, torus.element(*shortest), length * geometry.sizes[cusp])
+    return CuspShape((x, x, y, y), area, shortest, length * geometry.sizes[cusp])

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import random
 from fractions import Fraction
 
 import lenspec
@@ -260,6 +261,15 @@ def test_contact(bk, lengths):
         x = contact(bk, *(part(bk, length) for length in lengths), bk.real(distance))
         assert float(x) == pytest.approx(brute_contact(*lengths, distance), rel=1e-8, abs=2e-8)
         assert not bk.rigorous or x.rad() < 1e-28
+
+
+def test_contact_of_random_tubes():
+    bk, uniform = Arb(), random.Random(0).uniform
+    with bk.working():
+        for _ in range(60):
+            lengths, distance = [(10 ** uniform(-2.5, 0.3), uniform(-3.2, 3.2)) for _ in range(2)], uniform(0, 5)
+            x = contact(bk, *(part(bk, length) for length in lengths), bk.real(distance))
+            assert float(x) == pytest.approx(brute_contact(*lengths, distance), rel=1e-8) and x.rad() < 1e-25
 
 
 @pytest.mark.parametrize("partner", [None, OTHER, LONG])
