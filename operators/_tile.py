@@ -30,14 +30,14 @@ def horizon(max_len: Fraction | None) -> float:
     return math.inf if max_len is None or max_len >= LONGEST else float(max_len) + OVERSHOOT
 
 
-def rounds(max_len: Fraction | None, min_len: float = 0.0) -> Iterator[float]:
+def rounds(max_len: Fraction | None) -> Iterator[float]:
     """The lengths that successive rounds reach. Each round repeats the last, so the work should grow fast."""
-    early = [length for length in (0.6, 1.2, 1.8) if length >= min_len]
     if max_len is None:
-        return itertools.chain(early, itertools.count(2.3, 0.5))
+        return itertools.chain([0.6, 1.2, 1.8], itertools.count(2.3, 0.5))
     last = float(max_len) + OVERSHOOT
-    lengths = itertools.chain(early, itertools.count(2.3 + (last - 2.3) % 1.5, 1.5))
-    return itertools.chain(itertools.takewhile(lambda length: length < last - 0.5, lengths), [last])
+    early = [length for length in (0.6, 1.2, 1.8) if length < last - 0.5]
+    strides = itertools.count(2.3 + (last - 2.3) % 1.5, 1.5)
+    return itertools.chain(early, itertools.takewhile(lambda length: length < last - 0.5, strides), [last])
 
 
 def _side_by_side(streams: Iterable[Iterator[Tiles]], jobs: int) -> Iterator[Tiles]:
@@ -88,7 +88,9 @@ class Tiling(Worker[Centre, Tiles]):
         others = [
             ThinTiling(c, self.backend, self.engine, self.tally) for c in self.centres if isinstance(c, Horoball | Line)
         ]
-        for length, following in itertools.pairwise(itertools.chain(rounds(self.max_len, self.min_len), [0.0])):
+        first = min(self.min_len, horizon(self.max_len), LONGEST)
+        lengths = (length for length in rounds(self.max_len) if length >= first)
+        for length, following in itertools.pairwise(itertools.chain(lengths, [0.0])):
             # Each base point's memory is freed as soon as its last round is over.
             tilings = (points[point] if following else points.pop(point) for point in list(points))
             for event in _side_by_side(map(self._round, tilings, itertools.repeat(length)), threads):

@@ -64,7 +64,7 @@ def tile(
 
     No tile comes twice, and about a horoball or a line only one of each orbit under its stabiliser.
     With `max_len` the stream completes once it reaches geodesics of that length, and uses less memory.
-    If a length `min_len` will be needed anyway, the paper's tiling saves its first stops below that.
+    If a length `min_len` will be needed anyway, the paper's tiling makes no stop below that.
     With the `method` "orbit" this is `orbit_search`, and with "auto" it is if that promises to be faster.
     `jobs` threads search at once, or so many workers of an `executor`, which only the orbit method uses.
     `engine` is "auto", "compiled" or "generic". Statistics are added to `tally`.

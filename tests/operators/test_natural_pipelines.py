@@ -99,3 +99,9 @@ def test_other_slips_are_named():
         listed(op.base_points(M004).pipe(op.tile(), op.pre_length(), op.sort()))
     with pytest.raises(lenspec.BadInput, match="not Tiles: they come from orbit_search"):
         listed(op.base_points(M004).pipe(op.tile(), op.select_representatives()))
+
+
+@pytest.mark.parametrize(("min_len", "stops"), [(0, [0.6, 1.2, 2.0]), (1.2, [1.2, 2.0]), (5, [2.0])])
+def test_tiling_makes_no_stop_below_min_len(min_len, stops):
+    events = op.base_points("m004").pipe(op.tile(min_len=min_len, max_len=2), op.pre_length())
+    assert sorted({round(event.watermark, 2) for event in events} - {0}) == stops
