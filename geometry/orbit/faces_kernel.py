@@ -18,12 +18,18 @@ from ..space.spinors import Four, Matrix
 from ..tiling.walls import Position, position
 
 MOST_LETTERS = 256
+BITS = 63
+"""A set of letters is kept in *masks*: the letter s is bit s % BITS of mask s // BITS."""
+MOST_MASKS = -(-MOST_LETTERS // BITS)
 
 FACES = np.dtype(
     [
         ("count", np.int64),
+        ("masks", np.int64),
         ("gluings", np.complex128, (MOST_LETTERS, 4)),
         ("gluing_errors", np.float64, MOST_LETTERS),
+        # At least the norm of each gluing, plus its error.
+        ("sizes", np.float64, MOST_LETTERS),
         # Column s is sp - p, with the signs of the inner product.
         ("bisectors", np.float64, (4, MOST_LETTERS)),
         # At least the 1-norm of each exact column, and of its error.
@@ -31,19 +37,30 @@ FACES = np.dtype(
         ("blur", np.float64),
         # At most the cosh of the distance between two orbit points.
         ("gap", np.float64),
-        # The first 63 letters have a bit each. `adjacent[s]` has those of the t for which s^-1 t is in S.
-        ("bits", np.int64, MOST_LETTERS),
-        ("adjacent", np.int64, MOST_LETTERS),
+        # The set of all letters, the set of each letter t alone, and that of t and the s for which s^-1 t is in S.
+        ("letters", np.int64, MOST_MASKS),
+        ("alone", np.int64, (MOST_MASKS, MOST_LETTERS)),
+        ("adjacent", np.int64, (MOST_MASKS, MOST_LETTERS)),
     ],
     align=True,
 )
 
 
 @inlined
+def bisector_of(faces: Any, s: int) -> tuple[float, float, float, float]:
+    w = faces.bisectors
+    return w[0, s], w[1, s], w[2, s], w[3, s]
+
+
+@inlined
+def dot(w: tuple[float, float, float, float], x: Position) -> float:
+    return (w[0] * x[0] + w[1] * x[1]) + (w[2] * x[2] + w[3] * x[3])
+
+
+@inlined
 def side(faces: Any, s: int, x: Position) -> float:
     """About <x, sp - p>, which is positive on p's side of the bisector."""
-    w = faces.bisectors
-    return float((w[0, s] * x[0] + w[1, s] * x[1]) + (w[2, s] * x[2] + w[3, s] * x[3]))
+    return dot(bisector_of(faces, s), x)
 
 
 @inlined
@@ -63,15 +80,16 @@ def multiplied_out(faces: Any, word: Array) -> tuple[DoubleMatrix, float]:
 @kernel
 def _find_adjacent(table: Any) -> None:
     faces = table[0]
-    for t in range(min(faces.count, 63)):
-        faces.bits[t] = 1 << t
+    for t in range(faces.count):
+        faces.alone[t // BITS, t] = faces.adjacent[t // BITS, t] = 1 << t % BITS
+        faces.letters[t // BITS] |= 1 << t % BITS
         back, drift = step(IDENTITY, 0.0, faces, t ^ 1)
         for s in range(faces.count):
             x = position(*step(back, drift, faces, s))
             for k in range(faces.count):
                 # Two orbit points that are nearer than the gap are equal: s^-1 t p = kp.
                 if side(faces, k, x) + x[0] + 2 * (side_error(faces, x) + x[4]) < faces.gap:
-                    faces.adjacent[s] |= 1 << t
+                    faces.adjacent[s // BITS, t] |= 1 << s % BITS
 
 
 def tabulate(bk: Backend, matrices: Sequence[Matrix], sites: Sequence[Four], gap: float) -> Array:
@@ -81,9 +99,11 @@ def tabulate(bk: Backend, matrices: Sequence[Matrix], sites: Sequence[Four], gap
     entries = discs(bk, [z for m in matrices for z in m]).reshape(n, 4, 2)
     sizes, radii = (np.sqrt(np.square(moduli(entries[..., i])).sum(axis=1)) for i in (0, 1))
     faces["gluings"][:n], faces["gluing_errors"][:n] = entries[..., 0], (radii + 4 * U * sizes) * UP
+    faces["sizes"][:n] = (sizes + faces["gluing_errors"][:n]) * UP
     vectors = discs(bk, [part for t, x, y, z in sites for part in (t - 1, -x, -y, -z)]).real.reshape(n, 4, 2)
     faces["bisectors"][:, :n] = vectors[..., 0].T
     faces["weight"], faces["blur"] = abs(vectors).sum(axis=(1, 2)).max() * UP, vectors[..., 1].sum(axis=1).max() * UP
     faces["count"], faces["gap"] = n, gap if math.isfinite(faces["weight"]) else 0.0
+    faces["masks"] = -(-n // BITS)
     _find_adjacent(table)
     return table

@@ -16,7 +16,7 @@ from ..space.spinors import axis, displacement, eigenvalue, inverse, product, st
 from ..structure.dirichlet import Check
 from ..tiling.walls import Position
 from .faces_kernel import multiplied_out, side, side_error
-from .search_kernel import half_turn, orientation
+from .unwanted_kernel import half_turn, orientation
 from .words import Words
 
 KEEP, DROP, UNDECIDED, KEEP_UNLESS_CORE = range(4)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ...arithmetic.backend import Backend, Number
 from ...arithmetic.errors import InsufficientPrecision
 from ..space.minkowski import image, inner_product
-from ..space.spinors import Four, Matrix, square
+from ..space.spinors import Four, Matrix, displacement, product, square
 from ..structure.lengths import excess
 from .polyhedron import LEAN, Pairings, q_seen_from
 from .words import Words
@@ -63,8 +63,18 @@ def half_turn(g: Matrix) -> tuple[Number, Number, Four]:
     return square(a + d) * 0.25 + weight - 1, weight, image((half, b, c, -half))
 
 
-def is_unwanted(pairings: Pairings, g: Matrix, wanted: Range) -> bool:
-    """True proves that g is not the representative of a geodesic in the window."""
+def _has_nearer_rotation(pairings: Pairings, word: bytes, g: Matrix) -> bool:
+    """Moving the last letter to the front conjugates g. A conjugate that moves p less has its axis nearer to p."""
+    moved = displacement(g)
+    for letter in word[:0:-1]:
+        g = product(product(pairings.matrices[letter], g), pairings.matrices[letter ^ 1])
+        if pairings.bk.certainly_less(displacement(g), moved):
+            return True
+    return False
+
+
+def is_unwanted(pairings: Pairings, word: bytes, g: Matrix, wanted: Range) -> bool:
+    """True proves that g, the word's element, is not the representative of a geodesic in the window."""
     bk, (stretch, weight, turned) = pairings.bk, half_turn(g)
     # The foot of p on the axis is midway between p and its image.
     foot = turned[0] + weight, turned[1], turned[2], turned[3]
@@ -76,6 +86,7 @@ def is_unwanted(pairings: Pairings, g: Matrix, wanted: Range) -> bool:
         # Some conjugate has its axis within the covering radius, and so nearer to p.
         or bk.certainly_less(weight * wanted.axis_cosh, turned[0])
         # Another orbit point is nearer to the axis.
+        or _has_nearer_rotation(pairings, word, g)
         or any(bk.certainly_less(inner_product(foot, site), foot[0]) for site in pairings.sites)
     )
 
@@ -100,7 +111,7 @@ def descend(pairings: Pairings, wanted: Range, seeds: Words, budget: int) -> Fin
         neighbours = [inner_product(x, site) for site in pairings.sites]
         if word and not _is_child(bk, x[0], neighbours, word[-1] ^ 1):
             continue
-        if word and (wanted.most == math.inf or not is_unwanted(pairings, g, wanted)):
+        if word and (wanted.most == math.inf or not is_unwanted(pairings, word, g, wanted)):
             found.append(word)
         for letter, distance in enumerate(neighbours):
             # A child is further from q than its parent, so nothing within reach descends from what is beyond it.

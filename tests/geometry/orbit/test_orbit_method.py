@@ -290,7 +290,7 @@ def test_users_operators_between_the_stages(monkeypatch):
     assert spectrum_about(*about, ops.flat_map(lambda e: reactivex.of(e, e))) == expected
     unpacked_later = ops.map(lambda e: replace(e, elements=list(e.elements)) if e.watermark else e)
     assert spectrum_about(*about, unpacked_later) == expected
-    monkeypatch.setattr(either_method, "MOST_REMEMBERED", 2)
+    monkeypatch.setattr(either_method, "MOST_REMEMBERED", 1)
     with pytest.raises(lenspec.BadInput, match="cannot be mixed"):
         spectrum_about(*about, unpacked_later)
 

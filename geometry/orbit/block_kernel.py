@@ -1,0 +1,127 @@
+"""What the search asks of each element, for a block of them at a time.
+
+Each loop over the block's lanes is free of branches, and so becomes vector instructions.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...arithmetic.arrays import Array
+from ..doubles.balls import UP
+from ..doubles.compiling import index, inlined
+from ..doubles.products import DoubleMatrix, step
+from ..tiling.walls import Position, position
+from .faces_kernel import MOST_MASKS, bisector_of, dot, side_error
+from .polyhedron import LEAN
+from .search import Range
+from .unwanted_kernel import misses
+
+LANES = 64
+
+BLOCK = np.dtype(
+    [
+        # The word of an element g: its last letter, and the *stem* before that. Their product replaces the stem's m.
+        ("stem", np.uint32, LANES),
+        ("letter", np.uint32, LANES),
+        ("gluings", np.complex128, (4, LANES)),
+        ("gluing_errors", np.float64, LANES),
+        ("m", np.complex128, (4, LANES)),
+        ("drift", np.float64, LANES),
+        # The point q as g sees it. The *gain* of s is how much further from q gs is than g, to within the margin.
+        ("x", np.float64, (4, LANES)),
+        ("margin", np.float64, LANES),
+        # The greatest gain that may be within reach, the gain of the step back, and the least of the others.
+        ("most", np.float64, LANES),
+        ("back", np.float64, LANES),
+        ("rival", np.float64, LANES),
+        # Whether g may be wanted, and the set of the s for which gs may be its child.
+        ("hopeful", np.int64, LANES),
+        ("children", np.int64, (MOST_MASKS, LANES)),
+        # Whether it may have any child, and whether it is in doubt that g is the child of its stem.
+        ("branches", np.int64, LANES),
+        ("doubtful", np.int64, LANES),
+    ],
+    align=True,
+)
+
+
+class _Letters(NamedTuple):
+    """Those of a block, as `step` takes them."""
+
+    gluings: Array
+    gluing_errors: Array
+
+
+def new_block() -> Array:
+    """An array of one record. A vector is slow to load if it lies across two of the cache's lines."""
+    space = np.zeros(BLOCK.itemsize + 64, np.uint8)
+    return space[-space.ctypes.data % 64 :][: BLOCK.itemsize].view(BLOCK)
+
+
+@inlined
+def element(block: Any, i: int) -> tuple[DoubleMatrix, float]:
+    return (block.m[0, i], block.m[1, i], block.m[2, i], block.m[3, i]), block.drift[i]
+
+
+@inlined
+def _q_seen_from(g: DoubleMatrix, drift: float) -> Position:
+    c, d = complex(g[2].real * LEAN, g[2].imag * LEAN), complex(g[3].real * LEAN, g[3].imag * LEAN)
+    return position((g[0], g[1], c, d), drift * LEAN)
+
+
+@inlined
+def _multiply(block: Any) -> None:
+    letters = _Letters(block.gluings.T, block.gluing_errors)
+    for i in range(LANES):
+        g, drift = element(block, i)
+        g, block.drift[i] = step(g, drift, letters, i)
+        block.m[0, i], block.m[1, i], block.m[2, i], block.m[3, i] = g
+
+
+@inlined
+def _locate(faces: Any, wanted: Range, block: Any) -> None:
+    for i in range(LANES):
+        g, drift = element(block, i)
+        x = _q_seen_from(g, drift)
+        block.x[0, i], block.x[1, i], block.x[2, i], block.x[3, i] = x[:4]
+        block.margin[i] = margin = side_error(faces, x)
+        block.most[i] = wanted.furthest * UP - x[0] + x[4] + margin
+        block.hopeful[i] = (wanted.most == math.inf) | (not misses(g, drift, wanted))
+        block.rival[i], block.branches[i] = math.inf, 0
+
+
+@inlined
+def _compare_neighbours(faces: Any, block: Any, mask: int) -> None:
+    """gs is no child if it is out of reach, or if it is or has a neighbour gt that is nearer to q than g is."""
+    x, children, letters = block.x, block.children[mask], faces.letters[mask]
+    for i in range(LANES):
+        children[i] = letters
+    for t in range(faces.count):
+        bisector, alone, adjacent = bisector_of(faces, t), faces.alone[mask, t], faces.adjacent[mask, t]
+        for i in range(LANES):
+            gain, is_back = dot(bisector, (x[0, i], x[1, i], x[2, i], x[3, i], 0.0)), index(block.letter[i]) == t ^ 1
+            back, rival = block.back[i], block.rival[i]
+            block.back[i] = gain if is_back else back
+            block.rival[i] = gain if (gain < rival) & (not is_back) else rival
+            children[i] &= ~(adjacent * (gain < -block.margin[i]) | alone * (gain > block.most[i]))
+    for i in range(LANES):
+        block.branches[i] |= children[i] != 0
+
+
+@inlined
+def examine(faces: Any, wanted: Range, block: Any) -> None:
+    """Fills in all that follows from the stems and letters. Only a proven child is left hopeful, or branches."""
+    _multiply(block)
+    _locate(faces, wanted, block)
+    for mask in range(faces.masks):
+        _compare_neighbours(faces, block, mask)
+    for i in range(LANES):
+        back, rival, margin = block.back[i], block.rival[i], block.margin[i]
+        is_child = (back < -margin) & (rival > back + 2 * margin)
+        block.doubtful[i] = not is_child | (back > margin) | (rival < back - 2 * margin)
+        block.hopeful[i] &= is_child
+        block.branches[i] &= is_child
