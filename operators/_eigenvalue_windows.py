@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -67,8 +68,10 @@ class _Listening(ManifoldWorker[Moments, Windows]):
         if self.moments is None:
             self.hearing = Hearing(event.manifold, self.backend, self.question.forms, self.tally)
             self.spectra = {character: Twisted(character) for character in event.sums}
-        self.moments, depth = event, event.depth // self.every * self.every // event.step * event.step
-        if depth > self.depth:
+        self.moments = event
+        # The last multiple of `every` below which all whole bins are complete. It need not be the end of one.
+        mark = (math.ceil((event.depth + event.step) / self.every) - 1) * self.every
+        if (depth := mark // event.step * event.step) > self.depth:
             yield from self._hear(event, depth)
 
     def finish(self) -> Iterator[Windows]:

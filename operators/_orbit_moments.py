@@ -6,16 +6,19 @@ from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import partial
+from functools import lru_cache, partial
+from itertools import pairwise, starmap
 
 from ..arithmetic import Backend
 from ..arithmetic.errors import BadInput
 from ..arithmetic.interval import round_up
 from ..geometry.doubles.engine import Engine
+from ..geometry.eigenvalues.characters import Character
 from ..geometry.eigenvalues.searching import Reducer
+from ..geometry.orbit.certificate import CertifiedOrbit
 from ..geometry.orbit.planning import improved
 from ..geometry.orbit.search import Window
-from ..geometry.orbit.tiling import Orbit, OrbitTiling
+from ..geometry.orbit.tiling import Orbit, OrbitTiling, completion
 from ..geometry.tiling.centres import Centre
 from ..streams import Tally, Worker, stage
 from ..streams.stages import Operator
@@ -24,7 +27,7 @@ from ._orbit_search import orbit_of
 from .help import explains_options
 from .options import Length, exact_length, whole_number
 
-STOPS = 4, 2
+STOPS = 10, 8, 6, 4, 2
 """So far before the end, by default. That adds a fiftieth to the work, and leaves something at a limit."""
 
 
@@ -32,6 +35,7 @@ STOPS = 4, 2
 class _Searching(Worker[Centre | Orbit, Moments]):
     wanted: Wanted
     depths: Sequence[Fraction]
+    likely_depth: Fraction
     jobs: int
     executor: Executor | None
     centres: list[Centre | Orbit] = field(default_factory=list)
@@ -45,31 +49,30 @@ class _Searching(Worker[Centre | Orbit, Moments]):
     def finish(self) -> Iterator[Moments]:
         if not self.centres:
             return
-        backend, engine, bins, _, tally = self.wanted
+        backend, engine, _, _, tally = self.wanted
         ledger = Ledger(manifold := self.centres[0].manifold, self.wanted)
-        # A search with many stops may be ended at any of them.
-        orbit, shortest = orbit_of(self.centres, backend, engine, float(self.depths[: len(STOPS) + 1][-1])), 0.0
+        orbit = orbit_of(self.centres, backend, engine, float(self.likely_depth))
         for sums in ledger.summer.of_cores(manifold.filled_cusps):
             ledger.add(sums)
             yield ledger.event(0.0, backend.rigorous)
-        reducers: dict[object, Reducer] = {}
-        for longest in map(round_up, self.depths):
+        reducer_for = lru_cache(1)(partial(self._reducer, tuple(ledger.summer.characters)))
+        for window in starmap(Window, pairwise([0.0, *map(round_up, self.depths)])):
             # The windows share no geodesic, so each may have another polyhedron.
-            certified = (orbit := improved(orbit, backend, engine, longest)).certified
-            assert certified
-            if certified not in reducers:
-                further = tuple(certified.further_faces.items())
-                reducers = {certified: Reducer(backend, engine, bins, tuple(ledger.summer.characters), further, tally)}
-            search, window = (
-                OrbitTiling(certified, backend, engine, self.jobs, self.executor, tally),
-                Window(shortest, longest),
-            )
-            for share in search.shares(window, partial(reducers[certified], window)):
+            orbit = improved(orbit, backend, engine, window.longest)
+            assert orbit.certified
+            search = OrbitTiling(orbit.certified, backend, engine, self.jobs, self.executor, tally)
+            for share in search.shares(window, partial(reducer_for(orbit.certified), window)):
                 if share and share.made.sums is not None:
                     ledger.add(share.made.sums)
                     tally.elements += share.made.geodesics
                 yield ledger.event(0.0, backend.rigorous)
-            yield ledger.event(shortest := longest, backend.rigorous)
+            yield ledger.event(window.longest, backend.rigorous)
+
+    def _reducer(self, characters: tuple[Character, ...], orbit: CertifiedOrbit) -> Reducer:
+        backend, engine, bins, _, tally = self.wanted
+        # Here and once, also if another backend planned the orbit: no worker may choose the further faces for itself.
+        orbit.attempt(backend, engine, partial(completion, orbit, engine))
+        return Reducer(backend, engine, bins, characters, tuple(orbit.further_faces.items()), tally)
 
 
 @explains_options
@@ -98,4 +101,6 @@ def orbit_moments(
     last = checked.bins.depth
     early = [last - x for x in STOPS if last - x > 2] if stops is None else [exact_length("stops", x) for x in stops]
     depths = sorted({depth for depth in early if 0 < depth < last} | {last})
-    return stage(lambda: _Searching(checked, depths, workers, executor), checked.tally)
+    # Whoever asks for many stops is likely to end the search at an early one.
+    likely_depth = last if stops is None else depths[:3][-1]
+    return stage(lambda: _Searching(checked, depths, likely_depth, workers, executor), checked.tally)

@@ -2,19 +2,25 @@
 
 import pickle
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing
 from fractions import Fraction
 from functools import partial
 
 import lenspec
 import pytest
+import reactivex
 import snappy
 from command_line import lenspec as command
 from lenspec import BadInput, Undecided, operators
+from lenspec.arithmetic import resolve
 from lenspec.geometry.checking.eigenvalues import disagreements
+from lenspec.geometry.doubles.engine import COMPILED
 from lenspec.geometry.eigenvalues.results import together
 from lenspec.geometry.orbit import tiling
+from lenspec.geometry.orbit.planning import planned
 from lenspec.geometry.orbit.selecting import Selector
 from lenspec.pipelines.wiring import Wiring
+from lenspec.streams import iterate
 
 WEEKS, MEYERHOFF = "m003(-3,1)", "m003(-2,3)"
 
@@ -78,6 +84,12 @@ def test_harmonic_forms_of_the_trivial_character_are_left_out():
     assert result.first_above == 0.5 and result.is_l_space is None
 
 
+def test_the_theorem_is_stated_for_the_manifold_and_its_metric_and_not_for_the_cover():
+    result = lenspec.eigenvalues(WEEKS, 4, forms="coexact", character="all")
+    assert result.is_l_space and result.sentences[-1].startswith("The manifold itself is a rational homology sphere")
+    assert "untwisted" in result.sentences[-1] and "hyperbolic metric" in result.sentences[-1]
+
+
 def test_a_twisted_harmonic_form_is_no_positive_eigenvalue():
     with pytest.raises(Undecided, match="neither above nor below") as caught:
         lenspec.eigenvalues("m160(-3,2)", 5, forms="coexact", threshold=0.01, character="all")
@@ -111,6 +123,12 @@ def test_a_count_goes_no_deeper_than_it_must():
     with pytest.raises(Undecided, match="first 3") as caught:
         lenspec.eigenvalues(WEEKS, result.max_len - 1, count=3)
     assert caught.value.partial.max_len == result.max_len - 1
+
+
+def test_a_stop_that_is_not_the_end_of_a_bin_is_heard_at_once():
+    stages = operators.orbit_moments(max_len="3.5", stops=[3], step="0.07"), operators.eigenvalue_windows()
+    events = operators.base_points(lenspec.load(WEEKS)).pipe(*stages)
+    assert [event.depth for event in events] == [Fraction("2.94"), Fraction("3.5")]
 
 
 @pytest.mark.parametrize(
@@ -175,6 +193,27 @@ def test_the_sums_do_not_depend_on_who_did_which_job(monkeypatch):
         assert (abs(others[2].sums[character] - sums) <= 2 * sums[..., 8:]).all()
 
 
+def test_workers_are_told_the_polyhedron_though_another_backend_planned_the_orbit():
+    """If each completed it for itself, two of them might choose different representatives of one geodesic."""
+    told = []
+
+    class Watched(Unreliable):
+        def submit(self, job, *arguments):
+            told.append(dict(job.args[-1].func.further_faces))
+            return super().submit(job, *arguments)
+
+    orbit = planned(lenspec.load(WEEKS), resolve("floating"), COMPILED, 2)
+    *_, last = iterate(reactivex.of(orbit).pipe(operators.orbit_moments(max_len=2, executor=Watched())))
+    assert last.proven and told and all(True in faces for faces in told)
+
+
+def test_a_deep_search_has_windows_long_before_its_end():
+    """So that a limit has something to keep."""
+    events = operators.base_points(lenspec.load(WEEKS)).pipe(operators.orbit_moments(max_len=11, engine="compiled"))
+    with closing(iterate(events)) as stream:
+        assert 2 < next(event.depth for event in stream if event.depth) <= 4
+
+
 def test_a_limit_keeps_the_windows_so_far():
     lenspec.eigenvalues(WEEKS, 5, engine="compiled")
     done = command("eigenvalues --forms coexact --count 99 --timeout 1 --format json", MEYERHOFF, expect=3)
@@ -219,6 +258,11 @@ def test_the_formats_agree(tmp_path):
     table = command(*line, "--plot", str(tmp_path / "windows.svg")).out
     assert json["windows"][0]["upper"] in table and f"below {json['complete_up_to']} is in" in table
     assert (tmp_path / "windows.svg").stat().st_size > 5000
+
+
+def test_all_characters_of_a_homology_sphere_are_listed_too():
+    json = command("eigenvalues --character all --max-len 2 --format json", "m004(1,2)").json
+    assert [(c["character"], c["complete_up_to"]) for c in json["characters"]] == [([], json["complete_up_to"])]
 
 
 def test_a_census(tmp_path):

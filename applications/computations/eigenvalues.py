@@ -75,13 +75,15 @@ class Description(Computation["Eigenvalues"]):
 
     @staticmethod
     def json(result: Eigenvalues) -> Json:
+        # The one character of a homology sphere is all of them.
+        has_all = result.character is None or not result.orders
         return provenance_json(result) | {
             "forms": result.forms,
             "max_len": at_most(result.max_len),
             "homology": {"orders": list(result.orders), "basis": list(result.basis)},
             **_spectrum_json(result),
             "is_l_space": result.is_l_space,
-            "characters": [*map(_spectrum_json, result.characters)] if result.character is None else None,
+            "characters": [*map(_spectrum_json, result.characters)] if has_all else None,
         }
 
     def records(self, json: Json) -> list[Json]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
@@ -64,6 +65,17 @@ class Chooser:
         """The choice with the greatest such trace, if that is positive."""
         values, vectors = np.linalg.eigh(self.form(factor))
         return self.basis @ vectors[:, -1] if values[-1] > 0 else None
+
+    def most_telling(self, factor: Sequence[Fraction | int], ys: Array) -> tuple[Array, int]:
+        """The choice whose trace needs the most eigenvalues among the ys to account for it, and about how many."""
+        form, values = self.form(factor), self.values(ys)
+        weights = np.polyval([float(c) for c in reversed(factor)], self.s(ys))
+        choices = np.c_[np.linalg.solve(form, values), np.linalg.eigh(form)[1][:, -1]]
+        traces = (choices * (form @ choices)).sum(0)
+        greatest_terms = ((choices.T @ values) ** 2 * weights).max(1)
+        needed = traces / np.maximum(greatest_terms, 1e-300)
+        best = choices[:, needed.argmax()]
+        return self.basis @ (best / np.linalg.norm(best)), math.ceil(np.clip(needed.max(), 0, 1e6))
 
     def s(self, ys: Array) -> Array:
         s: Array = ((2 * np.arcsin(np.sqrt(ys + 0j)) / self.step) ** 2).real

@@ -57,23 +57,30 @@ def cosine(bk: Backend, turns: Fraction) -> Number:
     return bk.sin(bk.pi() * bk.real(Fraction(1, 2) - 2 * (turns % 1)))
 
 
+def _bin_of(bk: Backend, place: Number) -> int:
+    """The floor of a length in steps. A double would not do, since it may be rounded onto the edge of the next bin."""
+    ends = bk.interval(place, 0)
+    # The exponential of a length is algebraic, so no length is rational, and more bits will decide.
+    if bk.rigorous and math.floor(ends.lower) != math.floor(ends.upper):
+        raise InsufficientPrecision("a length is at the edge of a bin")
+    return (ends.lower + ends.upper) // 2
+
+
 def term(bk: Backend, bins: Bins, root: ComplexLength, power: int, turns: Sequence[Fraction]) -> tuple[int, Array]:
     """The bin of a geodesic's power, and what it adds there with its inverse. Each character turns it by `turns`."""
     length = root.length * power
     place = length / bk.real(bins.step)
-    index = math.floor(bk.approx(place).real)
-    # The exponential of a length is algebraic, so no length is rational, and more bits will decide.
-    if bk.rigorous and not (bk.certainly_less(index, place) and bk.certainly_less(place, index + 1)):
-        raise InsufficientPrecision("a length is at the edge of a bin")
+    index = _bin_of(bk, place)
     x, blur = in_units(bk, place - index)
     x = min(max(x, 0), UNITS_IN_ONE)
     sinh = bk.sinh(length * 0.5)
     sine = bk.sin(root.angle * power * 0.5 + bk.pi() * bk.real(root.turn * power % 1))
-    weight = root.length / ((sinh * sinh + sine * sine) * 2)
+    # By half angles, which do not cancel: cosh l - cos theta = 2 (sinh^2 + sine^2), and cos theta = 1 - 2 sine^2.
+    weight, cos_theta = root.length / ((sinh * sinh + sine * sine) * 2), 1 - sine * sine * 2
     rows = []
     for turn in turns:
         twisted = weight * cosine(bk, turn) if turn else weight
-        for w, error in in_units(bk, twisted), in_units(bk, twisted * (1 - sine * sine * 2)):
+        for w, error in in_units(bk, twisted), in_units(bk, twisted * cos_theta):
             # Between 0 and 1, x^j changes at most j times as fast as x. Each moment is rounded once.
             error += (abs(w) * ORDER * blur >> BITS) + 2
             rows.append([*(w * x**j >> BITS * j for j in range(ORDER)), error])

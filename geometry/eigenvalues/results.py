@@ -181,9 +181,12 @@ class Eigenvalues(Result):
         if self.is_twisted:
             said.append(f"The first homology is {group_name(self.orders)}, with the basis {', '.join(self.basis)}.")
         if self.is_l_space:
+            # With all characters the windows are those of a cover, of which the theorem says nothing.
+            itself, untwisted = ("itself ", "untwisted ") if self.is_twisted else ("", "")
             said.append(
-                "This is a rational homology sphere whose first coexact eigenvalue is greater than 2. By a theorem of "
-                "Lin and Lipnowski, its Seiberg-Witten equations have no irreducible solution, so it is an L-space."
+                f"The manifold {itself}is a rational homology sphere whose first {untwisted}coexact eigenvalue is "
+                "greater than 2. By a theorem of Lin and Lipnowski, the Seiberg-Witten equations of its hyperbolic "
+                "metric have no irreducible solution, so it is an L-space."
             )
         return said
 

@@ -145,24 +145,21 @@ class Listener:
     def _at_least(self, span: Span, before: float | None, after: float) -> int:
         """If no other eigenvalue is between `before` and `after`, only the span's add anything positive to a trace."""
         a, b = None if before is None else self.axis.s(before)[1], self.axis.s(after)[0]
-        factor = (b, -1) if a is None else (-a * b, a + b, -1)
-        points = _grid(*span)
-        form, values = self.chooser.form(factor), self.chooser.values(points)
-        weights = np.polyval([float(c) for c in reversed(factor)], self.chooser.s(points))
-        choices = np.c_[np.linalg.solve(form, values), np.linalg.eigh(form)[1][:, -1]]
-        shares = (choices * (form @ choices)).sum(0) / np.maximum(((choices.T @ values) ** 2 * weights).max(1), 1e-300)
-        best = choices[:, shares.argmax()]
-        probe = self._probe(self.chooser.basis @ (best / np.linalg.norm(best)))
+        if a is not None and a >= b:
+            return 0  # Rounded past each other, they would make the factor positive outside the gap.
+        factor = (b, -1) if a is None else (-a * b, a + b, -1)  # b - s, or (s - a) (b - s).
+        choice, guess = self.chooser.most_telling(factor, _grid(*span))
+        probe = self._probe(choice)
         if (trace := probe.trace(factor)[0]) <= 0:
             return 0
 
         def fall_short(count: int, piece: Span) -> bool:
+            """So many eigenvalues would not make up the trace, even where the factor is greatest on the piece."""
             low, high = self.axis.s(piece.start)[0], self.axis.s(piece.end)[1]
             s = low if a is None else min(max((a + b) / 2, low), high)
             weight = b - s if a is None else (s - a) * (b - s)
             return count * weight * probe.greatest(piece) < trace
 
-        guess = math.ceil(min(shares.max(), 1e6))
         return next((m for m in (guess, guess - 1) if m > 1 and throughout(partial(fall_short, m - 1), span)), 1)
 
     # The result.
@@ -199,6 +196,7 @@ def _rounded(windows: list[Window], bound: Fraction) -> tuple[tuple[Window, ...]
     ends = [end for window in windows for end in (window.lower, window.upper)] + [bound]
     if touching := [i // 2 for i, (end, later) in enumerate(pairwise(ends)) if end >= later]:
         return _rounded(windows[: touching[0]], windows[touching[0]].lower)
+    # The first window's width, the gap after it, the second's width, and so on.
     rooms = [later - end for end, later in pairwise(ends)]
     rounded = []
     for i, window in enumerate(windows):

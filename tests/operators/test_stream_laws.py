@@ -167,17 +167,22 @@ def test_a_disturbance_before_a_user_of_the_spectrum_changes_nothing(user, how):
     assert USERS[user](spectrum_events(name).pipe(disturbed(seed, **DISTURBANCES[how]))) == undisturbed(user, name)
 
 
+def assert_the_same_moments(events, expected):
+    """Each event's bins are already the final ones, within their errors."""
+    assert events[-1].depth == expected.depth and events[-1].proven
+    for event in events:
+        (ours,), (theirs,) = event.sums.values(), expected.sums.values()
+        theirs = theirs[:, : ours.shape[1]]
+        assert event.watermark <= event.depth and (abs(ours - theirs) <= ours[..., 8:] + theirs[..., 8:]).all()
+
+
 @pytest.mark.parametrize("how", DISTURBANCES)
 @pytest.mark.parametrize("pipeline, count", [("plain, tetrahedra", 4), ("plain, orbit", 3)])
 def test_a_disturbance_of_the_representatives_changes_no_moment(pipeline, count, how):
     *_, expected = spectrum_events(WEEKS).pipe(op.moments(max_len=3))
     source = reactivex.from_iterable(stages_so_far(WEEKS, pipeline, "compiled", count))
     events = list(source.pipe(disturbed(seed_of(pipeline, how), **DISTURBANCES[how]), op.moments(max_len=3)))
-    assert events[-1].depth == 3 and events[-1].proven
-    for event in events:
-        (ours,), (theirs,) = event.sums.values(), expected.sums.values()
-        theirs = theirs[:, : ours.shape[1]]
-        assert event.watermark <= event.depth and (abs(ours - theirs) <= ours[..., 8:] + theirs[..., 8:]).all()
+    assert_the_same_moments(events, expected)
 
 
 @pytest.mark.parametrize("how", DISTURBANCES)
@@ -234,6 +239,33 @@ def test_a_rounds_or_a_windows_edge_within_an_ulp_of_a_length(method, engine, mo
             )
         stream = op.base_points(load(WEEKS)).pipe(*released(method)(engine=engine, max_len=depth), op.up_to(depth))
         assert complex_lengths(delivered(stream)) == complex_lengths(known)
+
+
+WORKERS = [("generic", 1), ("compiled", 1), ("compiled", 2)]
+
+
+def assert_orbit_moments_are_those_of_the_spectrum(engine, jobs, stops, **bins):
+    *_, expected = truth(WEEKS, DEPTHS[engine]).pipe(op.moments(**bins))
+    summing = op.orbit_moments(**bins, stops=stops, engine=engine, jobs=jobs)
+    assert_the_same_moments(list(op.base_points(load(WEEKS)).pipe(summing)), expected)
+
+
+@pytest.mark.parametrize("engine, jobs", WORKERS)
+def test_orbit_moments_with_stops_within_an_ulp_of_a_length(engine, jobs, monkeypatch):
+    monkeypatch.setattr("lenspec.geometry.orbit.tiling.NODES_IN_A_JOB", 300)
+    known = truth(WEEKS, DEPTHS[engine])
+    stops = [stop for g in (known[0], known[-1 - seed_of(engine, jobs) % 9]) for stop in doubles_about(g.length)]
+    assert_orbit_moments_are_those_of_the_spectrum(engine, jobs, stops, max_len=DEPTHS[engine])
+
+
+@pytest.mark.parametrize("engine, jobs", WORKERS)
+def test_orbit_moments_with_the_cutoff_or_a_bins_edge_within_an_ulp_of_a_length(engine, jobs):
+    known = truth(WEEKS, DEPTHS[engine])
+    for cutoff in doubles_about(known[-1 - seed_of(engine, jobs) % 9].length):
+        assert_orbit_moments_are_those_of_the_spectrum(engine, jobs, None, max_len=cutoff, step=cutoff / 20)
+    # The systole is at a stop, and it and all its powers are at the edges of bins.
+    for systole in doubles_about(known[0].length):
+        assert_orbit_moments_are_those_of_the_spectrum(engine, jobs, [systole], max_len=2 * systole, step=systole / 5)
 
 
 @pytest.mark.parametrize("name", ["m004", "m015", WEEKS])
