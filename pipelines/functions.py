@@ -118,4 +118,4 @@ def margulis(
     'at least 0.5'
     """
     last = cutoff("stopper", stopper)
-    return Run(manifold, Options(backend, digits, **options), cost.MARGULIS_REACH).margulis(last)
+    return Run(manifold, Options(backend, digits, **options), cost.margulis_reach(last)).margulis(last)

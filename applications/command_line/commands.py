@@ -57,7 +57,7 @@ def trace(request: Request, stages: list[str], max_len: str | None) -> None:
     check_outputs([request])
     growth = stage == "margulis_growth"
     recorder, bar = Recorder(), Bar(stage, None if cutoff is None or stage == "tile" else float(cutoff))
-    reach = cost.MARGULIS_REACH if growth else cost.reach(cutoff, None)
+    reach = cost.margulis_reach(cutoff) if growth else cost.reach(cutoff, None)
     with request.running(partial(Run, reach=reach), bar) as run:
         try:
             with closing(iterate(run.events(stage, cutoff))) as events:

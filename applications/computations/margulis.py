@@ -34,7 +34,7 @@ class Description(Minimum["Margulis"]):
     def reach(self) -> float:
         from ...geometry.tiling import cost
 
-        return cost.MARGULIS_REACH
+        return cost.margulis_reach(self.stopper)
 
     def compute(self, run: Run, *_: Run) -> Margulis:
         return run.margulis(self.stopper)

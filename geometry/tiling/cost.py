@@ -41,6 +41,10 @@ def reach(max_len: Fraction | None, count: int | None) -> float:
     return min(math.inf if max_len is None else float(max_len), SYSTOLE_REACH + 0.6 * math.log(max(count, 1)))
 
 
+def margulis_reach(stopper: Fraction | None) -> float:
+    return MARGULIS_REACH if stopper is None or stopper > MARGULIS_REACH else float(stopper)
+
+
 def _volume(z: complex) -> float:
     """The tetrahedron's volume, from a series for the Lobachevsky function that is good to a few per cent."""
     volume = 0.0
