@@ -13,6 +13,7 @@ from ._moments import Moments, moments
 from ._orbit_moments import orbit_moments
 from ._orbit_search import orbit_search
 from ._ortholines import ortholines
+from ._pair_tiles import pair_tiles
 from ._remove_repeats import remove_repeats
 from ._select_representatives import select_representatives
 from ._sort import sort
@@ -96,6 +97,7 @@ __all__ = [
     "orbit_moments",
     "orbit_search",
     "ortholines",
+    "pair_tiles",
     "pre_length",
     "remove_repeats",
     "select_representatives",

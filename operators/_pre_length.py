@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from ..arithmetic import Backend
 from ..arithmetic.errors import BadInput
 from ..geometry.doubles.engine import Engine
-from ..geometry.spectrum.candidates import Reached, candidates
-from ..geometry.structure.lengths import excess
+from ..geometry.spectrum.candidates import Reached, candidates, excess_above
 from ..geometry.tiling.centres import Point
 from ..geometry.topology.words import Element
 from ..streams import Tally
@@ -26,11 +24,7 @@ class PreLength(ManifoldWorker[Tiles, Candidates]):
         super().__init__(backend, tally)
         self.engine, self.horizon = engine, horizon(max_len)
         self.watermark = 0.0
-        self.most = math.inf
-        """At least the excess of the horizon."""
-        if self.horizon < math.inf:
-            with backend.working():
-                self.most = backend.upper(excess(backend, backend.real(self.horizon)))
+        self.most = excess_above(backend, self.horizon)
 
     def start(self) -> None:
         self.reached = Reached(self.manifold, self.backend, self.engine, self.tally)

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -18,6 +16,7 @@ from ..geometry.tiling.point_tiling import PointTiling
 from ..geometry.tiling.thin_tiling import ThinTiling
 from ..streams import Tally, Worker
 from .events import Tiles
+from .threads import side_by_side
 
 OVERSHOOT = 1e-4
 """How far beyond a cutoff we tile: further than any reported interval is wide."""
@@ -38,28 +37,6 @@ def rounds(max_len: Fraction | None) -> Iterator[float]:
     early = [length for length in (0.6, 1.2, 1.8) if length < last - 0.5]
     strides = itertools.count(2.3 + (last - 2.3) % 1.5, 1.5)
     return itertools.chain(early, itertools.takewhile(lambda length: length < last - 0.5, strides), [last])
-
-
-def _side_by_side(streams: Iterable[Iterator[Tiles]], jobs: int) -> Iterator[Tiles]:
-    """All the streams' events, with so many streams advancing at once. The kernels release the GIL."""
-    if jobs == 1:
-        yield from itertools.chain.from_iterable(streams)
-        return
-    waiting = iter(streams)
-    pool = ThreadPoolExecutor(jobs)
-    try:
-        running = deque((stream, pool.submit(next, stream, None)) for stream in itertools.islice(waiting, jobs))
-        while running:
-            stream, future = running.popleft()
-            event = future.result()
-            # Each stream works one event ahead, while the later stages take this one.
-            if following := stream if event is not None else next(waiting, None):
-                running.append((following, pool.submit(next, following, None)))
-            if event is not None:
-                yield event
-    finally:
-        # Waiting here could be for ever: a stream may need the backend's lock, which our caller may hold.
-        pool.shutdown(wait=False, cancel_futures=True)
 
 
 @dataclass
@@ -93,7 +70,7 @@ class Tiling(Worker[Centre, Tiles]):
         for length, following in itertools.pairwise(itertools.chain(lengths, [0.0])):
             # Each base point's memory is freed as soon as its last round is over.
             tilings = (points[point] if following else points.pop(point) for point in list(points))
-            for event in _side_by_side(map(self._round, tilings, itertools.repeat(length)), threads):
+            for event in side_by_side(map(self._round, tilings, itertools.repeat(length)), threads):
                 self.tally.elements += len(event.tiles)
                 yield event
             for other in others:

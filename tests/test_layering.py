@@ -11,7 +11,7 @@ import pytest
 ROOT = Path(__file__).parent.parent
 LAYERS = ["arithmetic", "streams", "geometry", "operators", "pipelines", "applications", "cli", "__main__"]
 FOLDERS = {
-    "geometry": "topology space doubles foreign reading retriangulating structure tiling orbit spectrum margulis "
+    "geometry": "topology space doubles foreign reading retriangulating structure tiling orbit spectrum pairs margulis "
     "ortholines isometries eigenvalues checking",
     "applications": "surgery printing reports computations census classifying recordings command_line",
 }

@@ -17,7 +17,7 @@ from ..doubles.engine import Engine
 from ..doubles.hyperbolic import cosh_below
 from ..space.predicates import is_far_fetched, is_identity, misses_spine
 from ..space.spinors import Matrix, stretch
-from ..structure.lengths import length_of_excess
+from ..structure.lengths import excess, length_of_excess
 from ..structure.manifold import Geometry, HyperbolicManifold
 from ..structure.tables import radii_of, tables_of
 from ..tiling.centres import Tile
@@ -43,19 +43,22 @@ class Reached:
         self.manifold, self.backend, self.engine, self.tally = manifold, backend, engine, tally
         self.length = 0.0
         self._excesses: dict[int, float] = {}
-        """At most cosh(R) / cosh(r) - 1, for each base point that has covered a radius."""
+        """The `excess` of each base point that has covered a radius."""
         self._least = 0.0
         self._spine_coshes: list[float] = []
 
-    def cover(self, base: int, radius: float) -> None:
-        if not radius > 0:
-            return
+    def excess(self, base: int, radius: float) -> float:
+        """At most cosh(R) / cosh(r) - 1, for a positive radius."""
         # No cached_property: its lock would be taken before the backend's, which another thread's caller may hold.
         if not self._spine_coshes:
             radii = self.manifold.attempt(self.backend, partial(radii_of, engine=self.engine), self.tally)
             self._spine_coshes = [tetrahedron.spine_cosh for tetrahedron in radii]
-        excess = (cosh_below(radius) / self._spine_coshes[base] * DOWN - 1) * DOWN
-        self._excesses[base] = max(excess, self._excesses.get(base, 0.0))
+        return (cosh_below(radius) / self._spine_coshes[base] * DOWN - 1) * DOWN
+
+    def cover(self, base: int, radius: float) -> None:
+        if not radius > 0:
+            return
+        self._excesses[base] = max(self.excess(base, radius), self._excesses.get(base, 0.0))
         # A geodesic may meet any piece of the spine, so every base point has to have got that far.
         if len(self._excesses) == len(self._spine_coshes) and (least := min(self._excesses.values())) > self._least:
             self._least = least
@@ -66,7 +69,15 @@ class Reached:
         return max(0.0, bk.lower(length_of_excess(bk, bk.real(self._least))))
 
 
-def _is_useless(geometry: Geometry, base: int, m: Matrix, most: float = math.inf) -> bool:
+def excess_above(backend: Backend, length: float) -> float:
+    """At least cosh(length) - 1."""
+    if length == math.inf:
+        return math.inf
+    with backend.working():
+        return backend.upper(excess(backend, backend.real(length)))
+
+
+def is_useless(geometry: Geometry, base: int, m: Matrix, most: float = math.inf) -> bool:
     """Safe to drop: the representative that the watermark promises has an axis that meets the base's piece of
     the spine, which lies in the tetrahedron and within the spine radius. Nor does it promise an excess
     above `most`."""
@@ -98,7 +109,7 @@ def candidates(
 
 
 def _useful(elements: Sequence[Element], most: float, geometry: Geometry) -> tuple[Element, ...]:
-    return tuple(e for e in elements if not _is_useless(geometry, e.base, geometry.matrix(e), most))
+    return tuple(e for e in elements if not is_useless(geometry, e.base, geometry.matrix(e), most))
 
 
 def _excess_bounds(element: Element, geometry: Geometry) -> tuple[float, float]:

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 
 @inner
-def _is_useless(bk: Any, tetrahedron: Any, m: Any) -> bool:
+def is_useless(bk: Any, tetrahedron: Any, m: Any) -> bool:
     return (
         misses_spine(bk, m, tetrahedron.spine_cosh)
         or is_identity(bk, m, tetrahedron.inradius)
@@ -58,7 +58,7 @@ def keep_useful(tables: Tables, base: int, lifts: Any, most: float, nodes: Array
     kept = 0
     for i in remaining[:count]:
         m = enclosure(matrix_of(lifts[i]), lifts[i].drift)
-        if not (bk.certainly_less(most, stretch(m)[0]) or _is_useless(bk, tetrahedron, m)):
+        if not (bk.certainly_less(most, stretch(m)[0]) or is_useless(bk, tetrahedron, m)):
             nodes[kept] = lifts[i].node
             kept += 1
     return kept
@@ -102,7 +102,7 @@ def bound_excesses(tables: Tables, paths: tuple[Array, ...], test_all: bool, low
         excess: Any = stretch(m)[0]
         low[i], high[i] = lower(excess) * (1 - tolerance), upper(excess) * (1 + tolerance)
         tetrahedron = tetrahedra[bases[i]]
-        if (test_all and _is_useless(bk, tetrahedron, m)) or (
+        if (test_all and is_useless(bk, tetrahedron, m)) or (
             not high[i] < 2 * low[i] and is_far_fetched(bk, m, tetrahedron.spine_cosh, tetrahedron.inradius)
         ):
             low[i] = high[i] = math.inf

@@ -1,0 +1,209 @@
+"""The compiled `Pairing`, for the horoballs and the tubes."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ...arithmetic.arrays import Array, U
+from ...arithmetic.errors import InsufficientPrecision
+from ..doubles.balls import UP, Ball, Doubles, norm, upper
+from ..doubles.compiling import inlined, inner, kernel
+from ..doubles.discs import ball, discs, four_balls
+from ..doubles.products import enclosure, squared_norm
+from ..space.spinors import inverse, product
+from ..structure.manifold import Geometry
+from ..structure.tables import Tables
+from ..tiling.point_tiling_kernel import matrix_of
+from ..tiling.walls import position, wall_bound
+from .formulas import (
+    Search,
+    Shadow,
+    coordinates_between,
+    end_levels,
+    foot_is_elsewhere,
+    midpoint_is_outside,
+    misses_ball,
+    projection,
+    shadow_of,
+)
+from .frames import corners_of
+from .tiles_kernel import FACES, is_unwanted, may_be_wanted, note, put_matrix, within
+
+FRAME, FAR_END, BASIS, BOUND = 0, 4, 8, 10
+"""Where the parts of a corner's discs start."""
+CORNER = np.dtype(
+    [
+        ("discs", np.complex128, (11, 2)),
+        ("duals", np.complex128, 2),
+        ("offset", np.complex128),
+        ("kappa", np.float64),
+        ("cusp", np.int64),
+    ]
+)
+NEIGHBOURHOOD = np.dtype(
+    [
+        # Its frame, and a bound for the norm of that matrix's error.
+        ("m", np.complex128, 4),
+        ("error", np.float64),
+        # Its shadow.
+        ("along", np.float64),
+        ("around", np.float64),
+        ("cusp", np.int64),
+        ("centre", np.complex128),
+        # The lift that names it, and 4 * tetrahedron + vertex.
+        ("row", np.int64),
+        ("corner", np.int64),
+    ]
+)
+
+SHIFTS_BETWEEN_PAUSES = 2**20
+LARGEST_SHADOW = 2.0**20
+
+_KNOWN: WeakKeyDictionary[Geometry, Array] = WeakKeyDictionary()
+
+
+def corner_table(geometry: Geometry) -> Array:
+    """A record for each 4 * tetrahedron + vertex."""
+    if (table := _KNOWN.get(geometry)) is None:
+        bk, corners = geometry.bk, [corner for _, corner in sorted(corners_of(geometry).items())]
+        table = np.zeros(len(corners), CORNER)
+        if corners:
+            numbers = [z for c in corners for z in (*c.frame, *c.far_end, *c.cusp.basis, c.cusp.bound)]
+            table["discs"] = discs(bk, numbers).reshape(len(corners), -1, 2)
+            table["duals"], table["kappa"] = [c.cusp.duals for c in corners], [c.cusp.kappa for c in corners]
+            table["offset"], table["cusp"] = [c.offset for c in corners], np.ravel(geometry.triangulation.ideal.cusps)
+        centres, radii = abs(table["discs"].T)
+        if bk.rigorous and bk.refined() and not np.all(radii < 1e-14 * (1 + centres)):
+            raise InsufficientPrecision("the frames of the neighbourhoods are blurred")
+        _KNOWN[geometry] = table
+    return table
+
+
+@inlined
+def _centres(m: Any) -> tuple[Any, float]:
+    """Of a matrix of balls, with a bound for the norm of their error."""
+    return (m[0].mid, m[1].mid, m[2].mid, m[3].mid), (m[0].rad + m[1].rad + m[2].rad + m[3].rad) * UP
+
+
+@inner
+def _lay_out(bk: Any, search: Search, corner: Any, lift: Any, v: int, depths: Any, record: Any) -> int:
+    """As `Pairing.places`: 1 if the lift names this neighbourhood, 0 if not, and -1 if doubles are too coarse."""
+    frame = product(enclosure(matrix_of(lift), lift.drift), four_balls(corner.discs, FRAME))
+    kappa, bound, levels = corner.kappa, ball(corner.discs, BOUND), end_levels(frame, corner.kappa)
+    if misses_ball(bk, levels, kappa, bound, search):
+        return 0
+    if kappa and foot_is_elsewhere(bk, levels, kappa, bound, v, depths, four_balls(corner.discs, FAR_END)):
+        return 0
+    projected: Any = projection(bk, frame, kappa)
+    centre, height, close = projected[0] + corner.offset, projected[1], projected[2]
+    shadow = shadow_of(centre.mid, centre.rad, upper(height), kappa, search)
+    m, record.error = _centres(frame)
+    put_matrix(record, m)
+    record.centre, record.along, record.around, record.cusp = shadow.centre, shadow.along, shadow.around, corner.cusp
+    size = math.sqrt(norm(centre.mid)) + shadow.along + shadow.around
+    return 1 if close and centre.rad < 1 and height.rad < height.mid.real and size < LARGEST_SHADOW else -1
+
+
+@kernel
+def list_neighbourhoods(tables: Tables, search: Search, corners: Any, lifts: Any, found: Any) -> int:
+    """Returns their number, or -1 if doubles are too coarse."""
+    bk: Any = Doubles(tables.tolerance)
+    count = 0
+    for row in range(len(lifts)):
+        t, point = lifts[row].tetrahedron, position(matrix_of(lifts[row]), lifts[row].drift + tables.tolerance)
+        tetrahedron = tables.tetrahedra[t]
+        a, b = wall_bound(tetrahedron, FACES, point), wall_bound(tetrahedron, FACES + 1, point)
+        c, d = wall_bound(tetrahedron, FACES + 2, point), wall_bound(tetrahedron, FACES + 3, point)
+        beyond = (a < 0) | (b < 0) << 1 | (c < 0) << 2 | (d < 0) << 3
+        for v in range(4):
+            # The foot on a horoball is straight above the base point, so on the same side of the vertex's faces.
+            if corners[4 * t + v].kappa or not beyond & ~(1 << v):
+                named = _lay_out(bk, search, corners[4 * t + v], lifts[row], v, (a, b, c, d), found[count])
+                if named < 0:
+                    return -1
+                found[count].row, found[count].corner = row, 4 * t + v
+                count += named
+    return count
+
+
+@inner
+def _shift(kappa: float, w: Any) -> Any:
+    """As `frames.shift`, by the series of cosh(s) and sinh(s) / s, in which a small kappa cancels nothing."""
+    zero, one, s = Ball(0j, 0.0), Ball(1 + 0j, 0.0), w * (kappa * 0.5)
+    if not kappa:
+        return one, w, zero, one
+    cosh: Any = one
+    term, quotient, square, n, size = cosh, cosh, s * s, 0, abs(s.mid.real) + abs(s.mid.imag) + s.rad
+    rest = 1.0 if size < 100 else math.inf
+    # Once n is beyond twice the size, all later terms together are less than the last one.
+    while rest < math.inf and (rest > U or n < 2 * size):
+        term = term * square * Ball(complex(1 / (n + 2)), U / (n + 2))
+        cosh, term = cosh + term, term * Ball(complex(1 / (n + 3)), U / (n + 3))
+        quotient, n = quotient + term, n + 2
+        rest = (abs(term.mid.real) + abs(term.mid.imag) + term.rad) * (n + 1)
+    cosh, quotient = cosh + Ball(0j, rest), quotient + Ball(0j, rest)
+    return cosh + s * quotient, w * quotient, zero, cosh - s * quotient
+
+
+@inlined
+def _times(m: Any, error: float, n: Any, other_error: float) -> tuple[Any, float]:
+    """Of two matrices with bounds for the norms of their errors."""
+    size, other_size = math.sqrt(squared_norm(m)), math.sqrt(squared_norm(n))
+    return product(m, n), (size * (other_error + 4 * U * other_size) + error * (other_size + other_error)) * UP
+
+
+@inlined
+def _shadow(neighbourhood: Any) -> Shadow:
+    return Shadow(neighbourhood.centre, neighbourhood.along, neighbourhood.around)
+
+
+@inner
+def _try(bk: Any, base: Any, search: Search, corner: Any, one: Any, other: Any, w: Any) -> tuple[bool, Any, float]:
+    """Whether the element with this shift is to be kept, its matrix, and that matrix's error."""
+    moved, moved_error = _centres(_shift(corner.kappa, w))
+    u, u_error = _times(matrix_of(one), one.error, moved, moved_error)
+    v: Any = matrix_of(other)
+    g, error = _times(u, u_error, inverse(v), other.error)
+    size = math.sqrt(squared_norm(g)) + error
+    blur = 3 * size * (error + (8 * U + bk.tolerance) * size)
+    kept = may_be_wanted(0.5 * norm(g[0] + g[3]), 0.5 * squared_norm(g), blur, base.spine_cosh, search) and not (
+        midpoint_is_outside(
+            bk, within(g, error), within(u, u_error), within(v, other.error), corner.kappa, ball(corner.discs, BOUND)
+        )
+        or is_unwanted(bk, base, within(g, error), search)
+    )
+    return kept, g, error
+
+
+@kernel
+def pair_neighbourhoods(
+    tables: Tables, search: Search, corners: Any, listed: Any, cursor: tuple[int, int], finds: Any
+) -> tuple[tuple[int, int], int]:
+    """Each with the later ones of its cusp, from the pair `cursor` on. Returns the next pair, and the number of finds."""
+    bk: Any = Doubles(tables.tolerance)
+    base, count, work = tables.tetrahedra[search.base], 0, 0
+    for i in range(cursor[0], len(listed)):
+        one, here = listed[i], corners[listed[i].corner]
+        for j in range(cursor[1] if i == cursor[0] else i + 1, len(listed)):
+            other = listed[j]
+            if other.cusp != one.cusp:
+                break
+            a_start, a_stop = coordinates_between(_shadow(one), _shadow(other), here.kappa, here.duals[0])
+            b_start, b_stop = coordinates_between(_shadow(one), _shadow(other), here.kappa, here.duals[1])
+            shifts = (a_stop - a_start) * (b_stop - b_start)
+            if work > SHIFTS_BETWEEN_PAUSES or count + shifts > len(finds):
+                return (i, j), count
+            work += 1 + shifts
+            for a in range(a_start, a_stop if shifts else a_start):
+                for b in range(b_start, b_stop):
+                    point = ball(here.discs, BASIS) * a + ball(here.discs, BASIS + 1) * b
+                    w = point - here.offset + corners[other.corner].offset
+                    kept, g, error = _try(bk, base, search, here, one, other, w)
+                    if kept:
+                        note(finds[count], g, error, i, j)
+                        count += 1
+    return (len(listed), 0), count
