@@ -82,7 +82,9 @@ def tile(
             return OrbitSearch(arithmetic, kernels, last, workers, executor, counts)
         return Tiling(arithmetic, kernels, last, workers, counts, needed)
 
-    if known_method(method) != "auto":
+    if known_method(method) == "pairs":
+        raise BadInput("pairing takes the usual tiles: put pair_tiles after tile, which needs only half of max_len")
+    if method != "auto":
         return chosen_once(worker_for, counts)
     planning = stage(lambda: _OrbitIfItPays(arithmetic, kernels, reach(last, None)), counts)
     return reactivex.compose(planning, chosen_once(worker_for, counts))

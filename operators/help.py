@@ -25,7 +25,7 @@ MEANINGS = {
     "check": "tests what each stage delivers by a second, slower method.",
     "as_given": "True never rewrites the triangulation, and False allows a faster one. "
     "By default a geometric SnapPy object is left alone, and any other input may be rewritten.",
-    "method": '"tetrahedra" is the tiling of the paper, "orbit" is far faster for long geodesics, and "auto" chooses.',
+    "method": '"tetrahedra" is the paper\'s, "orbit" is for long geodesics, "pairs" for large volumes; "auto" chooses.',
     "structure": '"ideal" tetrahedra, "finite" ones for a closed manifold, or "auto", which chooses.',
     "jobs": "how many threads search at once.",
     "executor": "a `concurrent.futures.Executor` with `jobs` workers, such as Dask's, for the orbit method's search.",

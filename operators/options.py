@@ -19,7 +19,7 @@ from ..geometry.doubles.engine import Engine, engine_for
 from ..geometry.structure.choosing import checked_structure
 
 STAGES = ("tile", "pre_length", "inject_core_curves", "filter_and_sort", "margulis_growth")
-METHODS = ("auto", "tetrahedra", "orbit")
+METHODS = ("auto", "tetrahedra", "orbit", "pairs")
 MOST_DIGITS = 100_000
 SMALLEST_LENGTH = Fraction(1, 10**300)
 
@@ -68,7 +68,7 @@ def whole_number(name: str, value: object, least: int, most: float = math.inf) -
 
 def known_method(method: str) -> str:
     if method not in METHODS:
-        raise BadInput(f"unknown method {method!r}: choose auto, tetrahedra or orbit")
+        raise BadInput(f"unknown method {method!r}: choose auto, tetrahedra, orbit or pairs")
     return method
 
 

@@ -21,21 +21,18 @@ from .memory import GIGABYTE
 class Plan:
     manifold: HyperbolicManifold
     options: Options
+    method: str = "tetrahedra"
     orbit: Orbit | None = None
-    """Where the orbit method searches. Without one, the method is the paper's."""
-
-    @property
-    def method(self) -> str:
-        return "orbit" if self.orbit else "tetrahedra"
+    """Where the orbit method searches."""
 
 
 def plan_as_given(manifold: HyperbolicManifold, options: Options, reach: float, limits: Limits) -> Plan:
     """For a search up to about the length `reach`."""
-    if options.method == "tetrahedra":
-        return Plan(manifold, options)
+    if options.method in ("tetrahedra", "pairs"):
+        return Plan(manifold, options, options.method)
     planner = planned if options.method == "orbit" else planned_if_it_pays
     orbit = planner(manifold, options.backend_of("tile"), options.engine_of("tile"), reach, limits.check)
-    return Plan(manifold, options, orbit)
+    return Plan(manifold, options, "orbit", orbit) if orbit else Plan(manifold, options)
 
 
 def fastest_plan(manifold: HyperbolicManifold, options: Options, reach: float, limits: Limits) -> Plan:

@@ -25,7 +25,7 @@ from . import gathering
 from .limits import Limits
 from .plan import Plan, fastest_plan, plan_as_given, refuse_the_impossible
 from .spectrum import Spectrum
-from .wiring import BY_ORBIT, BY_TETRAHEDRA, GROWTH, SORT, Step, Wiring
+from .wiring import GROWTH, SORT, STEPS, Step, Wiring
 
 DEEP_ENOUGH = 4
 """For the trace formula to see a fault in a closed manifold's spectrum."""
@@ -82,8 +82,11 @@ class Run:
         if unknown := [name for name in (first, last) if name not in STAGES]:
             raise BadInput(f"unknown stage {unknown[0]!r}: choose from {', '.join(STAGES)}")
         wanted = STAGES[STAGES.index(first) : STAGES.index(last) + 1]
-        steps: Sequence[Step] = BY_TETRAHEDRA
-        if source is None:
+        if source is not None:
+            # The released stages take the events of either of the other methods.
+            self._method = "pairs" if self.options.method == "pairs" and first in STAGES[:2] else "tetrahedra"
+            steps = STEPS[self._method]
+        else:
             # Whoever asks for an early stage's events expects those of the paper's tiling.
             early = self.options.method == "auto" and SORT.stage not in wanted
             source, steps = self._pipeline(Plan(self.manifold, self.options) if early else self.plan())
@@ -96,11 +99,7 @@ class Run:
 
     def _pipeline(self, plan: Plan) -> tuple[Observable[Any], tuple[Step, ...]]:
         self._method = plan.method
-        return (
-            (reactivex.of(plan.orbit), BY_ORBIT)
-            if plan.orbit
-            else (operators.base_points(plan.manifold), BY_TETRAHEDRA)
-        )
+        return reactivex.of(plan.orbit) if plan.orbit else operators.base_points(plan.manifold), STEPS[plan.method]
 
     def _wired(self, stream: Observable[Any], steps: Sequence[Step], max_len: Fraction | None) -> Observable[Any]:
         # No known Margulis number is so small that a round below this would settle it.

@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from .. import operators as op
+from ..arithmetic import Backend
 from ..operators.options import Options
 from ..streams import Tally
 from ..streams.stages import Operator
@@ -24,6 +25,11 @@ class Step(NamedTuple):
     settings: tuple[str, ...] = ()
 
 
+def _tile_halfway(backend: Backend, *, max_len: Fraction | None, **settings: Any) -> Operator[Any, Any]:
+    """A tiny cutoff stays as it is, since half of it might be too small to be one."""
+    return op.tile(backend, max_len=max_len if max_len is None or max_len < 0.01 else max_len / 2, **settings)
+
+
 INJECTION = Step("inject_core_curves", op.inject_core_curves, op.check_inject_core_curves)
 SORT = Step("filter_and_sort", op.sort, op.check_filter_and_sort, ("engine", "digits"))
 GROWTH = Step("margulis_growth", op.margulis_growth, op.check_margulis_growth, ("engine", "stopper", "digits"))
@@ -36,6 +42,11 @@ BY_TETRAHEDRA = (
     SORT,
     GROWTH,
 )
+BY_PAIRS = (
+    Step("tile", _tile_halfway, op.check_tile, ("engine", "max_len", "jobs")),
+    Step("pre_length", op.pair_tiles, op.check_pre_length, ("engine", "max_len", "jobs")),
+    *BY_TETRAHEDRA[2:],
+)
 BY_ORBIT = (
     Step("tile", op.orbit_search, op.check_orbit_search, ("engine", "max_len", "jobs", "executor")),
     Step("pre_length", op.select_representatives, op.check_select_representatives, ("engine", "max_len", "jobs")),
@@ -43,6 +54,7 @@ BY_ORBIT = (
     SORT,
     GROWTH,
 )
+STEPS = {"tetrahedra": BY_TETRAHEDRA, "pairs": BY_PAIRS, "orbit": BY_ORBIT}
 
 
 @dataclass(frozen=True)

@@ -56,7 +56,7 @@ def _options(
         flag(ARITHMETIC, "NAME", "auto (kernels once the work pays for them), compiled (at once) or generic (never)."),
     ] = "auto",
     method: Annotated[
-        str, flag(SEARCH, "NAME", "tetrahedra (the paper's tiling), orbit (for long geodesics) or auto.")
+        str, flag(SEARCH, "NAME", "tetrahedra (the paper's), orbit (long geodesics), pairs (large volumes) or auto.")
     ] = "auto",
     stage: Annotated[list[str] | None, flag(ARITHMETIC, "NAME=BACKEND", "Another backend for one stage.")] = None,
     check: Annotated[bool, flag(ARITHMETIC, None, "Test each stage's contract as it runs.", "--check")] = False,

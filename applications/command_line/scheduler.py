@@ -17,7 +17,7 @@ def on_cluster(options: Options, address: str | None) -> Iterator[Options]:
     if address is None:
         yield options
         return
-    if options.method == "tetrahedra":
+    if options.method not in ("auto", "orbit"):
         raise BadInput("only the orbit method can run on a --scheduler")
     with connect(address) as client:
         jobs = max(options.jobs, sum(client.nthreads().values()))

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 def heading(provenance: Provenance, words: bool = True) -> list[str]:
     """What a result is about, and what it rests on. `words` says whether it has any."""
     means = " + ".join(dict.fromkeys(provenance.stages.values())) or provenance.backend
-    means += ", orbit method" * (provenance.method == "orbit")
+    means += {"orbit": ", orbit method", "pairs": ", pairs of tiles"}.get(provenance.method, "")
     means += ", finite triangulation" * (provenance.structure == "finite")
     lines = [f"{provenance.manifold}: {_status(provenance)} ({means})", *provenance.notes]
     if provenance.rewritten and words:

@@ -26,7 +26,8 @@ class Replay(Run):
         options: Options,
         watch: Callable[[str, Progress], None] = lambda stage, event: None,
     ) -> None:
-        super().__init__(recording.manifold, replace(options, method="tetrahedra"), watch=watch)
+        method = "pairs" if options.method == "pairs" else "tetrahedra"
+        super().__init__(recording.manifold, replace(options, method=method), watch=watch)
         self.recording = recording
         recording.check(self.limits.check)
 

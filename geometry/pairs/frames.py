@@ -100,11 +100,9 @@ def _corners(geometry: Geometry, torus: Torus, filled: bool) -> dict[Triangle, C
     bk, (root, vertex) = geometry.bk, torus.root
     frame, kappa, bound = _standard_frame(bk, geometry.tetrahedra[root].neighbourhoods[vertex], filled)
     basis = _lattice(geometry, torus, frame, kappa)
-    cusp, frames, found = Cusp(kappa, bound, basis, _duals(bk, *basis)), {torus.root: frame}, {}
-    for crossing in torus.tree:
-        gluing = geometry.gluing(crossing.source[0], crossing.face)
-        frames[crossing.target] = product(inverse(gluing), frames[crossing.source])
-    for (t, v), distant in frames.items():
+    cusp, found = Cusp(kappa, bound, basis, _duals(bk, *basis)), {}
+    for (t, v), path in torus.paths.items():
+        distant = product(inverse(geometry.along(root, path)), frame)
         offset, tetrahedron = _offset(bk, kappa, distant), geometry.tetrahedra[t]
         near = product(distant, shift(bk, kappa, bk.complex(offset)))
         far_end = four([bk.real(0)] * 4)

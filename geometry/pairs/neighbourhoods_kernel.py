@@ -63,24 +63,29 @@ NEIGHBOURHOOD = np.dtype(
 SHIFTS_BETWEEN_PAUSES = 2**20
 LARGEST_SHADOW = 2.0**20
 
-_KNOWN: WeakKeyDictionary[Geometry, Array] = WeakKeyDictionary()
+_KNOWN: WeakKeyDictionary[Geometry, Array | None] = WeakKeyDictionary()
 
 
 def corner_table(geometry: Geometry) -> Array:
     """A record for each 4 * tetrahedron + vertex."""
-    if (table := _KNOWN.get(geometry)) is None:
-        bk, corners = geometry.bk, [corner for _, corner in sorted(corners_of(geometry).items())]
-        table = np.zeros(len(corners), CORNER)
-        if corners:
-            numbers = [z for c in corners for z in (*c.frame, *c.far_end, *c.cusp.basis, c.cusp.bound)]
-            table["discs"] = discs(bk, numbers).reshape(len(corners), -1, 2)
-            table["duals"], table["kappa"] = [c.cusp.duals for c in corners], [c.cusp.kappa for c in corners]
-            table["offset"], table["cusp"] = [c.offset for c in corners], np.ravel(geometry.triangulation.ideal.cusps)
-        centres, radii = abs(table["discs"].T)
-        if bk.rigorous and bk.refined() and not np.all(radii < 1e-14 * (1 + centres)):
-            raise InsufficientPrecision("the frames of the neighbourhoods are blurred")
-        _KNOWN[geometry] = table
+    if geometry not in _KNOWN:
+        _KNOWN[geometry] = _tabulated(geometry)
+    if (table := _KNOWN[geometry]) is None:
+        raise InsufficientPrecision("the frames of the neighbourhoods are blurred")
     return table
+
+
+def _tabulated(geometry: Geometry) -> Array | None:
+    """None if more bits would make it sharper."""
+    bk, corners = geometry.bk, [corner for _, corner in sorted(corners_of(geometry).items())]
+    table = np.zeros(len(corners), CORNER)
+    if corners:
+        numbers = [z for c in corners for z in (*c.frame, *c.far_end, *c.cusp.basis, c.cusp.bound)]
+        table["discs"] = discs(bk, numbers).reshape(len(corners), -1, 2)
+        table["duals"], table["kappa"] = [c.cusp.duals for c in corners], [c.cusp.kappa for c in corners]
+        table["offset"], table["cusp"] = [c.offset for c in corners], np.ravel(geometry.triangulation.ideal.cusps)
+    centres, radii = abs(table["discs"].T)
+    return None if bk.rigorous and bk.refined() and not np.all(radii < 1e-14 * (1 + centres)) else table
 
 
 @inlined

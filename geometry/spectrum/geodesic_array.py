@@ -18,6 +18,7 @@ from ..topology.words import spell
 from .fixed_point import FINE, UNIT_IN_ONE
 from .geodesic import Geodesic
 from .spelling_kernel import spell_out, spelled
+from .steps import Steps
 
 LENGTH, TORSION = range(2)
 
@@ -26,7 +27,7 @@ LENGTH, TORSION = range(2)
 class GeodesicArray(Sequence[Geodesic]):
     """In the order of a spectrum. None is a core curve. Numbers are in the units of `fixed_point`."""
 
-    alphabet: Alphabet
+    alphabet: Alphabet | Steps
     words: Words
     rows: Array
     radius: int

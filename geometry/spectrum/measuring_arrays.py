@@ -3,50 +3,101 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 
-from ...arithmetic import Backend
 from ...arithmetic.arrays import Array
 from ...arithmetic.errors import InsufficientPrecision
 from ..doubles.engine import Engine
-from ..orbit.certificate import CertifiedOrbit
-from ..orbit.words import Words
+from ..orbit.selecting import Selected
+from ..orbit.words import Alphabet, Words
 from ..structure.manifold import Geometry
+from ..topology.elements import ElementArray
+from ..topology.words import Element
 from . import measuring_kernel
 from .fixed_point import COARSE_IN_ONE, FINE, MEASURED, MOST_DIGITS, RADIUS, UNIT_IN_ONE
 from .geodesic_array import LENGTH, TORSION, GeodesicArray
 from .measuring import Measurer, insist_on_distinct
+from .spelling_kernel import SPACE, spelled
+from .steps import MOST_TETRAHEDRA, Steps, wide_gluings
 
 SHORTEST = 1.5
 """Shorter geodesics are few, and the very short ones need more places than an array has."""
 SECONDS_PER_LENGTH = 1.5e-4
 """Roughly, in the generic code."""
+FEWEST_LOOPS, LOOPS_PER_TETRAHEDRON = 12, 2
+"""Fewer are measured one by one sooner than the gluings are tabulated."""
+
+Single: TypeAlias = tuple[Element, bytes | None]
+"""An element, with its word if that is in the orbit method's alphabet."""
 
 
-def arrays_serve(backend: Backend, digits: int, engine: Engine, count: int) -> bool:
-    """Whether arrays can hold lengths to so many digits, and the kernel is worth loading."""
-    precise = (backend.bits >= 128 or not backend.rigorous) and digits <= MOST_DIGITS
-    return precise and engine.runs(measuring_kernel.measure_words, SECONDS_PER_LENGTH * count)
+def _single(alphabet: Alphabet | Steps, word: bytes) -> Single:
+    return alphabet.shortened(word), None if isinstance(alphabet, Steps) else word
+
+
+def _texts(steps: Steps, words: Words) -> Words:
+    """As they are printed."""
+    text = np.frombuffer(spelled(steps, words) + b" ", np.uint8)
+    return Words.end_to_end(text[text != SPACE], np.diff(np.flatnonzero(text == SPACE), prepend=-1) - 1)
 
 
 class MeasuredWords:
-    """A store of words with their complex lengths, by their place in it. It knows nothing of watermarks."""
+    """A store of words with their complex lengths, by their place in it. It knows nothing of watermarks.
 
-    def __init__(self, orbit: CertifiedOrbit, measurer: Measurer) -> None:
-        self.orbit, self.measurer = orbit, measurer
-        self._table, self._tolerance = orbit.manifold.attempt(measurer.backend, self._tabulate, measurer.tally)
+    The first batch that is worth it decides on the alphabet.
+    """
+
+    def __init__(self, measurer: Measurer, engine: Engine) -> None:
+        self.measurer, self.engine, self._steps = measurer, engine, Steps(measurer.manifold.triangulation)
+        self._alphabet: Alphabet | Steps = self._steps
+        self._table: Array | None = None
         self._words, self._rows = [Words.of(())], [np.zeros(0, MEASURED)]
-        self._radius = RADIUS
+        self._radius, self._tolerance, self._loops_seen = RADIUS, 0.0, 0
 
-    def _tabulate(self, geometry: Geometry) -> tuple[Array, float]:
-        bk, table = geometry.bk, self.orbit.pairings(geometry).wide
+    @property
+    def in_use(self) -> bool:
+        return self._table is not None
+
+    def put(self, elements: Sequence[Element], above: float) -> Iterator[Single]:
+        """Keeps what it can of those that are clearly longer than `above`. Returns the others."""
+        if isinstance(elements, Selected):
+            orbit, words = elements.batch.orbit, elements.batch.words
+            long = elements.batch.window.longest > SHORTEST
+            if long and self._takes(orbit.alphabet, lambda geometry: orbit.pairings(geometry).wide, len(words)):
+                words = self._keep(words, above)
+            return (_single(orbit.alphabet, word) for word in words)
+        if isinstance(elements, ElementArray):
+            self._loops_seen, size = self._loops_seen + len(elements), len(self._steps.triangulation)
+            many = self._loops_seen > LOOPS_PER_TETRAHEDRON * size + FEWEST_LOOPS and size <= MOST_TETRAHEDRA
+            if many and elements.sizes.all() and self._takes(self._steps, wide_gluings, len(elements)):
+                return (_single(self._steps, word) for word in self._keep(self._steps.words(elements), above))
+        return ((element, None) for element in elements)
+
+    def _takes(self, alphabet: Alphabet | Steps, matrices: Callable[[Geometry], Array], count: int) -> bool:
+        """Whether arrays can hold lengths to so many digits, and the kernel is worth loading."""
+        measurer, backend = self.measurer, self.measurer.backend
+        precise = (backend.bits >= 128 or not backend.rigorous) and measurer.digits <= MOST_DIGITS
+        if not (count and precise and self.engine.runs(measuring_kernel.measure_words, SECONDS_PER_LENGTH * count)):
+            return False
+        if self._table is None:
+            self._table = measurer.manifold.attempt(backend, partial(self._tabulate, matrices), measurer.tally)
+            self._alphabet = alphabet
+        return self._alphabet is alphabet
+
+    def _tabulate(self, matrices: Callable[[Geometry], Array], geometry: Geometry) -> Array:
+        bk, table = geometry.bk, matrices(geometry)
         if table[..., 2].real.max() > 2.0**-90 and bk.refined():
             raise InsufficientPrecision("the face pairings are blurred")
-        return table, 0.0 if bk.rigorous else float(bk.interval(bk.real(1), 0).upper - 1)
+        self._tolerance = 0.0 if bk.rigorous else float(bk.interval(bk.real(1), 0).upper - 1)
+        return table
 
-    def put(self, words: Words, above: float) -> Words:
-        """Keeps those that are clearly longer than `above`, and no core curves. Returns the others."""
+    def _keep(self, words: Words, above: float) -> Words:
+        """It keeps no core curves either."""
+        assert self._table is not None
         rows, left = measuring_kernel.measure(self._table, 8 * self._tolerance, words)
         self.measurer.tally.fallbacks += int(left.sum())
         longest = int(rows["coarse"][:, LENGTH].max(initial=0)) / COARSE_IN_ONE
@@ -71,8 +122,8 @@ class MeasuredWords:
             self._words = [Words.joined(self._words)]
         return self._bounds(self._rows[0])
 
-    def word(self, place: int) -> bytes:
-        return self._words[0][place]
+    def single(self, place: int) -> Single:
+        return _single(self._alphabet, self._words[0][place])
 
     def keep_only(self, places: Array) -> None:
         self._words, self._rows = [self._words[0].select(places)], [self._rows[0].take(places)]
@@ -87,11 +138,12 @@ class MeasuredWords:
         first = np.maximum.accumulate(np.where(apart, np.arange(len(found)), 0))
         slack = (coarse - coarse[first]) * FINE + (fine - fine[first])
         torsions = (found["coarse"][:, TORSION] + 5 * 10**9) // 10**10
-        keys = np.vstack([words.alphabetical_keys(), words.sizes.astype(np.uint64)])
+        names = _texts(self._steps, words) if self._alphabet is self._steps else words
+        keys = np.vstack([names.alphabetical_keys(), names.sizes.astype(np.uint64)])
         order = np.lexsort((*keys, torsions, first))
         insist_on_distinct(bool(np.diff(keys[:, order]).any(axis=0).all()))
         return GeodesicArray(
-            *(self.orbit.alphabet, words.select(order), found.take(order), self._radius, slack[order], gaps),
+            *(self._alphabet, words.select(order), found.take(order), self._radius, slack[order], gaps),
             certified=self.measurer.backend.rigorous,
             digits=self.measurer.digits,
             home=self.measurer.home,

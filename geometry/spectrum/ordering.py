@@ -13,13 +13,11 @@ from ...arithmetic.decimals import bound_text
 from ...arithmetic.errors import BadInput
 from ...streams.events import Tally
 from ..doubles.engine import Engine
-from ..orbit.selecting import Selected
-from ..orbit.words import Alphabet
 from ..structure.manifold import HyperbolicManifold
 from ..topology.words import Element
 from .geodesic import Geodesic
 from .measuring import Measured, Measurer
-from .measuring_arrays import SHORTEST, MeasuredWords, arrays_serve
+from .measuring_arrays import MeasuredWords
 
 BATCH = 16384
 ELEMENTS_BETWEEN_PAUSES = 256
@@ -31,10 +29,10 @@ class Sorter:
     def __init__(
         self, manifold: HyperbolicManifold, backend: Backend, digits: int, engine: Engine, tally: Tally
     ) -> None:
-        self.measurer, self.engine = Measurer(manifold, backend, digits, tally), engine
+        self.measurer = Measurer(manifold, backend, digits, tally)
         self.watermark = 0.0
         self._singles: list[Measured] = []
-        self._arrays: MeasuredWords | None = None
+        self._arrays = MeasuredWords(self.measurer, engine)
         self._longest_released = 0.0
 
     def put(self, element: Element, core_curve: int | None = None, letters: bytes | None = None) -> None:
@@ -46,22 +44,10 @@ class Sorter:
 
     def put_all(self, elements: Sequence[Element]) -> Iterator[None]:
         """It pauses where that takes long."""
-        for count, (element, letters) in enumerate(self._one_by_one(elements), 1):
+        for count, (element, letters) in enumerate(self._arrays.put(elements, self.watermark), 1):
             self.put(element, None, letters)
             if count % ELEMENTS_BETWEEN_PAUSES == 0:
                 yield
-
-    def _one_by_one(self, elements: Sequence[Element]) -> Iterator[tuple[Element, bytes | None]]:
-        """Those that the kernel does not take. It can multiply out only words in an alphabet."""
-        if not isinstance(elements, Selected):
-            return ((element, None) for element in elements)
-        orbit, words, measurer = elements.batch.orbit, elements.batch.words, self.measurer
-        long = len(words) and elements.batch.window.longest > SHORTEST
-        if long and arrays_serve(measurer.backend, measurer.digits, self.engine, len(words)):
-            self._arrays = self._arrays or MeasuredWords(orbit, measurer)
-            if self._arrays.orbit is orbit:
-                words = self._arrays.put(words, self.watermark)
-        return _with_elements(orbit.alphabet, iter(words))
 
     def release(self, complete: float) -> Iterator[Sequence[Geodesic]]:
         """In order, once every geodesic shorter than `complete` has been put. `watermark` holds after each batch.
@@ -96,7 +82,7 @@ class Sorter:
         With it come those lower ends followed by infinity, and the greatest upper end so far.
         """
         lows, highs = np.array([found[:2] for found in self._singles]).reshape(-1, 2).T
-        if self._arrays:
+        if self._arrays.in_use:
             lows, highs = map(np.concatenate, zip((lows, highs), self._arrays.bounds(), strict=True))
         order = lows.argsort()
         lows, highs = np.append(lows[order], math.inf), np.maximum.accumulate(highs[order])
@@ -104,7 +90,7 @@ class Sorter:
         return order, lows, highs
 
     def _in_order(self, places: Array, firsts: Array) -> Sequence[Geodesic]:
-        if self._arrays and places.min() >= 0:
+        if places.min() >= 0:
             gaps = np.zeros(len(places), bool)
             gaps[firsts] = True
             return self._arrays.in_order(places, gaps)
@@ -112,19 +98,15 @@ class Sorter:
 
     def _single(self, place: int) -> Measured:
         """An entry of the arrays that ties with a single geodesic is measured again, so that they can be compared."""
-        if place < 0 or self._arrays is None:
+        if place < 0:
             return self._singles[place]
-        word = self._arrays.word(place)
-        return self.measurer.measured(self._arrays.orbit.alphabet.shortened(word))._replace(letters=word)
+        element, letters = self._arrays.single(place)
+        return self.measurer.measured(element)._replace(letters=letters)
 
     def _keep_only(self, places: Array) -> None:
         self._singles = [self._singles[place] for place in places[places < 0].tolist()]
-        if self._arrays:
+        if self._arrays.in_use:
             self._arrays.keep_only(places[places >= 0])
-
-
-def _with_elements(alphabet: Alphabet, words: Iterator[bytes]) -> Iterator[tuple[Element, bytes]]:
-    return ((alphabet.shortened(word), word) for word in words)
 
 
 def _end_of_batch(cuts: Array, start: int, next_single: int) -> int:

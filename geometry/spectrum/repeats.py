@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from array import array
 from collections.abc import Generator, Iterator, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from ...arithmetic.arrays import Array
 from ...arithmetic.backend import Backend
 from ...streams.events import Tally
+from ..doubles.balls import DOWN
 from ..doubles.engine import Engine
 from ..structure.lengths import excess, length_of_excess
 from ..structure.manifold import Geometry, HyperbolicManifold
@@ -40,6 +40,21 @@ class _Measured(NamedTuple):
     def select(self, which: Array | slice) -> _Measured:
         return _Measured(self.loops.select(which), self.low[which], self.high[which])
 
+    def compact(self) -> _Measured:
+        return self._replace(loops=self.loops.compact())
+
+
+def _joined(parts: Sequence[_Measured]) -> _Measured:
+    loops, lows, highs = zip(*parts or [(ElementArray.of(()), np.empty(0), np.empty(0))], strict=True)
+    return _Measured(ElementArray.joined(loops), np.concatenate(lows), np.concatenate(highs))
+
+
+@lru_cache(4096)
+def _lengths_between(bk: Backend, low: float, high: float) -> tuple[float, float]:
+    with bk.working():
+        shortest, longest = (length_of_excess(bk, bk.real(float(x))) for x in (low, high))
+        return bk.lower(shortest), bk.upper(longest)
+
 
 class RepeatFilter:
     """A power has at least 4 times the excess of its root, and the bounds are good to a factor of less than 3.
@@ -52,9 +67,8 @@ class RepeatFilter:
         self._waiting: list[_Measured] = []
         self._settled = 0.0
         """Every geodesic with less excess than this has been found."""
-        self._found: list[Element] = []
-        self._lengths = array("d")
-        """A lower and an upper bound for the length of each one found."""
+        self._found: list[tuple[_Measured, float, float]] = []
+        """Batches of geodesics, each with its least and its greatest bound."""
         self._slice = FIRST_SLICE
         self._complete = 0.0
         """No geodesic shorter than this is missing from what has been released."""
@@ -70,10 +84,12 @@ class RepeatFilter:
 
     def know(self, elements: Sequence[Element]) -> None:
         """Primitive elements of geodesics that have been delivered without us."""
-        low, high = excess_bounds(self.manifold, ElementArray.of(elements), self.backend, self.engine, self.tally)
-        self._found += elements
-        for bounds in zip(low, high, strict=True):
-            self._lengths.extend(self._length_range(*bounds))
+        loops = ElementArray.of(elements)
+        self._remember(_Measured(loops, *excess_bounds(self.manifold, loops, self.backend, self.engine, self.tally)))
+
+    def _remember(self, found: _Measured) -> None:
+        if found.loops:
+            self._found.append((found, found.low.min(), found.high.max()))
 
     def _measure(self) -> None:
         if self._arrived:
@@ -84,7 +100,7 @@ class RepeatFilter:
             self._waiting.append(_Measured(loops, low, high).select(useful))
             self.tally.rejections += len(loops) - len(self._waiting[-1].low)
 
-    def release(self, watermark: float) -> Iterator[tuple[list[Element], float]]:
+    def release(self, watermark: float) -> Iterator[tuple[Sequence[Element], float]]:
         """Batches of new geodesics, each with a length below which none is missing, up to the watermark."""
         self._measure()
         bk = self.backend
@@ -97,74 +113,80 @@ class RepeatFilter:
             stop = start + self._slice
             new = yield from self._sift(due.select(slice(start, stop)))
             start, self._slice = stop, min(4 * self._slice, LARGEST_SLICE)
-            if 1 < len(new) == len(self._found):
+            loops, is_first = new.loops, not self._found
+            self._remember(new)
+            if is_first and len(loops) > 1:
                 # The shortest goes ahead, since it is often all that is wanted. No later one is below the second.
-                yield [new.pop(0)], min(watermark, self._lengths[2])
+                yield loops[:1], min(watermark, self._length_range(new.low[1], new.high[1])[0])
+                loops = loops[1:]
             pending = self._length_range(due.low[stop], due.high[stop])[0] if stop < len(due.low) else watermark
             self._complete = min(watermark, pending)
-            yield new, self._complete
+            yield loops, self._complete
         self._settled = settled
         if not start:
             self._complete = watermark
-            yield [], watermark
+            yield (), watermark
 
     def _due(self, limit: float) -> _Measured:
         """Takes out all that may be below the limit, in an order that depends neither on the engine nor on the jobs."""
-        parts = self._waiting or [_Measured(ElementArray.of(()), np.empty(0), np.empty(0))]
-        loops, lows, highs = zip(*parts, strict=True)
-        waiting = _Measured(ElementArray.joined(loops), np.concatenate(lows), np.concatenate(highs))
+        waiting = _joined(self._waiting)
         below = waiting.low <= limit
-        self._waiting = [waiting.select(~below)]
+        later = waiting.select(~below)
+        self._waiting = [later.compact() if len(later.low) < LARGEST_BACKLOG else later]
         due = waiting.select(below)
         # Of equal keys the sort keeps the first, and the tiles about one base point always come in the same order.
         return due.select(np.lexsort((due.loops.bases, due.loops.sizes, due.low)))
 
     def _length_range(self, low: float, high: float) -> tuple[float, float]:
         """Bounds for a length whose excess is in this range."""
-        bk = self.backend
-        with bk.working():
-            shortest, longest = (length_of_excess(bk, bk.real(float(x))) for x in (low, high))
-            return bk.lower(shortest), bk.upper(longest)
+        return _lengths_between(self.backend, low, high)
 
-    def _rivals(self, low: float, high: float) -> list[Element]:
-        """Those geodesics of which some power may have an excess in this range. No other can be repeated."""
-        if not self._found:
-            return []
-        (shortest, longest), (lower, upper) = self._length_range(low, high), np.array(self._lengths).reshape(-1, 2).T
-        # The factors pay for the rounding of the quotient and the product.
-        least_power = np.maximum(1, np.ceil(shortest / upper * (1 - 2.0**-50)))
-        return [self._found[i] for i in np.flatnonzero(least_power * lower * (1 - 2.0**-50) <= longest)]
+    def _with_a_power_in(self, known: _Measured, low: float, high: float) -> Array:
+        """Which of them may have a power with an excess in this range. No other can be repeated there."""
+        possible = (known.low <= high) & (low <= known.high)
+        # A square has the excess 2x(x + 2). Few are short enough for that, and for them we compare lengths.
+        short = np.flatnonzero(~possible & (2 * known.low * (known.low + 2) * DOWN <= high))
+        if len(short):
+            lower, upper = np.array([*map(self._length_range, known.low[short], known.high[short])]).T
+            shortest, longest = self._length_range(low, high)
+            possible[short] = np.maximum(1, np.ceil(shortest / upper * DOWN)) * lower * DOWN <= longest
+        return np.asarray(possible)
 
-    def _sift(self, batch: _Measured) -> Generator[tuple[list[Element], float], None, list[Element]]:
+    def _rivals(self, low: float, high: float) -> list[_Measured]:
+        near = (
+            part for part, least, most in self._found if low <= most or 2 * least * (least + 2) * DOWN <= high
+        )
+        return [part.select(self._with_a_power_in(part, low, high)).compact() for part in near]
+
+    def _sift(self, batch: _Measured) -> Generator[tuple[Sequence[Element], float], None, _Measured]:
         """Returns the new geodesics. It pauses with an empty batch where that takes long."""
-        rivals = self._rivals(batch.low[0], batch.high.max())
-        compiled = self.engine.runs(classify, SECONDS_PER_VERDICT * len(batch.low))
+        rivals = _joined(self._rivals(batch.low[0], batch.high.max()))
+        compiled, first = self.engine.runs(classify, SECONDS_PER_VERDICT * len(batch.low)), len(rivals.low)
         if compiled:
-            verdicts = sift(self.manifold.attempt(self.backend, tables_of), ElementArray.of(rivals), batch.loops)
+            verdicts = sift(self.manifold.attempt(self.backend, tables_of), rivals.loops, batch.loops)
         else:
-            verdicts = np.full(len(rivals) + len(batch.low), UNDECIDED)
+            verdicts = np.full(first + len(batch.low), UNDECIDED)
+        kept = verdicts != REPEAT
+        kept[:first] = True
         # A kernel's NEW says nothing about the geodesics that it could not follow itself.
-        unfollowed = {rival for rival, verdict in zip(rivals, verdicts.tolist(), strict=False) if verdict != NEW}
-        verdicts, known, slow = verdicts[len(rivals) :], len(self._found), 0
-        for i in np.flatnonzero(verdicts != REPEAT).tolist():
-            element, low, high, undecided = batch.loops[i], batch.low[i], batch.high[i], verdicts[i] == UNDECIDED
-            suspects = self._rivals(low, high) if undecided or unfollowed else []
-            if not undecided:
-                suspects = [suspect for suspect in suspects if suspect in unfollowed]
-            if undecided or suspects:
-                self.tally.fallbacks += compiled
-                if (slow := slow + 1) % VERDICTS_BETWEEN_PAUSES == 0:
-                    yield [], self._complete
-                if not self.manifold.attempt(self.backend, partial(self._is_new, element, suspects), self.tally):
-                    continue
-            if undecided:
-                unfollowed.add(element)
-            self._found.append(element)
-            self._lengths.extend(self._length_range(low, high))
-        self.tally.rejections += len(verdicts) - (len(self._found) - known)
-        return self._found[known:]
+        unfollowed, slow = np.flatnonzero(kept & (verdicts != NEW)), 0
+        if len(unfollowed):
+            both = _joined([rivals, batch.compact()])
+            for i in (first + np.flatnonzero(kept[first:])).tolist():
+                earlier = np.arange(i) if verdicts[i] == UNDECIDED else unfollowed[unfollowed < i]
+                earlier = earlier[kept[earlier]]
+                suspects = earlier[self._with_a_power_in(both.select(earlier), both.low[i], both.high[i])]
+                if verdicts[i] == UNDECIDED or len(suspects):
+                    self.tally.fallbacks += compiled
+                    if (slow := slow + 1) % VERDICTS_BETWEEN_PAUSES == 0:
+                        yield (), self._complete
+                    is_new = partial(self._is_new, both.loops[i], both.loops.select(suspects))
+                    kept[i] = self.manifold.attempt(self.backend, is_new, self.tally)
+        new = batch.select(kept[first:]).compact()
+        self.tally.rejections += len(batch.low) - len(new.low)
+        return new
 
-    def _is_new(self, element: Element, suspects: list[Element], geometry: Geometry) -> bool:
+    def _is_new(self, element: Element, suspects: Sequence[Element], geometry: Geometry) -> bool:
         if self._set is None or self._set.geometry is not geometry:
             self._set, self.backend = GeodesicSet(geometry), geometry.bk
         for suspect in suspects:

@@ -33,7 +33,7 @@ class Provenance:
     completeness_proven: bool
     """Nothing is missing, and nothing is listed twice."""
     method: str = field(default="tetrahedra", kw_only=True)
-    """How the group was searched: "tetrahedra" or "orbit"."""
+    """How the group was searched: "tetrahedra", "orbit" or "pairs"."""
     structure: str = field(default="ideal", kw_only=True)
     """Which tetrahedra proved the manifold hyperbolic: "ideal" ones, or "finite" ones."""
     version: str | None = field(default_factory=lambda: __version__, kw_only=True)

@@ -11,6 +11,7 @@ from ...arithmetic.arrays import Array
 from ..doubles.compiling import inlined, kernel
 from ..orbit.words import Alphabet, Words
 from ..topology.words import Element, letters, steps, word_text
+from .steps import Steps
 
 
 class Dictionary(NamedTuple):
@@ -22,6 +23,8 @@ class Dictionary(NamedTuple):
     """Of each step."""
     characters: Array
     """Of each generator."""
+    shortens: bool
+    """Whether a path that comes back the way that it left loses that part."""
 
 
 SPACE = ord(" ")
@@ -42,12 +45,12 @@ def _append(word: Array, size: int, table: Array, row: int) -> int:
 @kernel
 def spell_out(dictionary: Dictionary, words: tuple[Array, Array, Array], path: Array, word: Array, text: Array) -> int:
     """Puts a space after each word. Returns the length of the text, or -1 if there is no room for it."""
-    (codes, starts, sizes), (steps, generators, characters), end = words, dictionary, 0
+    (codes, starts, sizes), (steps, generators, characters, shortens), end = words, dictionary, 0
     for i in range(len(starts)):
         first = last = size = 0
         for k in range(starts[i], starts[i] + sizes[i]):
             last = _append(path, last, steps, codes[k])
-        while first < last and path[first] == -path[last - 1]:
+        while shortens and first < last and path[first] == -path[last - 1]:
             first, last = first + 1, last - 1
         for k in range(first, last):
             size = _append(word, size, generators, path[k])
@@ -70,22 +73,23 @@ def _table(rows: dict[int, list[int]]) -> Array:
 
 
 @lru_cache(4)
-def _dictionary(alphabet: Alphabet) -> Dictionary:
-    triangulation, base, numbers = alphabet.triangulation, alphabet.polyhedron.base, dict[tuple[int, int], int]()
+def _dictionary(alphabet: Alphabet | Steps) -> Dictionary:
+    triangulation, numbers = alphabet.triangulation, dict[tuple[int, int], int]()
     for t, (neighbours, gluings) in enumerate(zip(triangulation.neighbours, triangulation.gluings, strict=True)):
         for f in range(4):
             numbers[t, f] = -numbers.get((neighbours[f], gluings[f][f]), -1 - len(numbers))
-    paths = {
-        code: [numbers[step] for step in steps(triangulation, base, path)] for code, path in enumerate(alphabet.paths)
-    }
+    if isinstance(alphabet, Steps):
+        paths = [[k] for k in numbers.values()]
+    else:
+        base = alphabet.polyhedron.base
+        paths = [[numbers[step] for step in steps(triangulation, base, path)] for path in alphabet.paths]
     generators = {k: letters(triangulation, Element.of(t, bytes([f])))[0][0] for (t, f), k in numbers.items()}
     used = {k for word in generators.values() for k in word}
-    return Dictionary(
-        _table(paths), _table(generators), _table({k: list(word_text(triangulation, (k,)).encode()) for k in used})
-    )
+    characters = {k: list(word_text(triangulation, (k,)).encode()) for k in used}
+    return Dictionary(*map(_table, (dict(enumerate(paths)), generators, characters)), isinstance(alphabet, Alphabet))
 
 
-def spelled(alphabet: Alphabet, words: Words) -> bytes:
+def spelled(alphabet: Alphabet | Steps, words: Words) -> bytes:
     """With a space between each two."""
     dictionary, room = _dictionary(alphabet), 128 * len(words) + 1
     longest_path = int(words.sizes.max(initial=0)) * dictionary.steps.shape[1] + 1

@@ -56,6 +56,12 @@ class ElementArray(Sequence[Element]):
     def select(self, which: Array | slice) -> ElementArray:
         return ElementArray(self.faces, self.starts[which], self.sizes[which], self.bases[which])
 
+    def compact(self) -> ElementArray:
+        """A copy that keeps no other paths alive."""
+        starts = np.cumsum(self.sizes, dtype=np.int64) - self.sizes
+        places = np.repeat(self.starts - starts, self.sizes) + np.arange(self.sizes.sum())
+        return ElementArray(self.faces[places], starts, self.sizes, self.bases)
+
     def __len__(self) -> int:
         return len(self.starts)
 
