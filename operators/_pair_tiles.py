@@ -76,7 +76,7 @@ class _PairingTiles(ManifoldWorker[Tiles, Candidates]):
         if not (half := self.reached.excess(base, radius)) > 0:
             return
         whole = 2 * half * (half + 2)
-        search = Search(base, float(radius), *cosh_and_sinh_above(radius), least, min(self.most, whole * UP))
+        search = Search(base, *cosh_and_sinh_above(radius), least, min(self.most, whole * UP))
         self.paired[base] = whole * DOWN
         tiles = self.tiles[base] if self.paired[base] < self.most else self.tiles.pop(base)
         yield from Round(self.manifold, search, tiles, self.backend, self.engine, self.tally).candidates()

@@ -7,7 +7,7 @@ foot of the base point. A `frame` takes a neighbourhood's standard frame to that
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from ...arithmetic.backend import Backend, Number
 from ..doubles.balls import UP
@@ -17,17 +17,18 @@ from ..tiling.axes import is_detour
 from .frames import DUAL_BLUR
 
 LOGARITHM_ERROR = 0.02
+LARGEST_SHADOW, PADDING = 2.0**30, 2.0**-20
+"""The second pays for rounding the difference of two centres that are below the first."""
 STRAIGHT_STEPS = 64
 """A walk that takes more may be in a cycle, and starts to make detours."""
 
-inner(is_detour)
+ByFace: TypeAlias = tuple[float, float, float, float]
 
 
 class Search(NamedTuple):
-    """One round about a base point. Its tiles cover a ball of this radius, which has at most this cosh and sinh."""
+    """One round about a base point. Its tiles cover a ball whose radius has at most this cosh and sinh."""
 
     base: int
-    radius: float
     cosh: float
     sinh: float
     least: float
@@ -51,14 +52,14 @@ def level_at_midpoint(u: Matrix, v: Matrix, s: Spinor) -> Number:
 
 
 @inner
-def _ends(bk: Backend, kappa: float) -> tuple[Spinor, Spinor]:
+def ends(bk: Backend, kappa: float) -> tuple[Spinor, Spinor]:
     return (bk.complex(1 + 0j), bk.complex(0j)), (bk.complex(1 + 0j), bk.complex(-kappa + 0j))
 
 
 @inner
 def midpoint_is_outside(bk: Backend, g: Matrix, u: Matrix, v: Matrix, kappa: float, bound: Number) -> bool:
     """Of the neighbourhood with the frame u, for g = u v^-1."""
-    (head, tail), (excess, twist) = _ends(bk, kappa), stretch(g)
+    (head, tail), (excess, twist) = ends(bk, kappa), stretch(g)
     cosh_squared = (displacement(g) - excess) / twist + 1
     return bk.certainly_less(bound, level_at_midpoint(u, v, head) * level_at_midpoint(u, v, tail) / (cosh_squared * 4))
 
@@ -74,6 +75,13 @@ def end_levels(frame: Matrix, kappa: float) -> tuple[Number, Number]:
 def misses_ball(bk: Backend, levels: tuple[Number, Number], kappa: float, bound: Number, search: Search) -> bool:
     reach = bk.sqrt(bound) * search.cosh + bk.sqrt(bound - bk.complex(kappa).real * kappa) * search.sinh
     return bk.certainly_less(reach * reach, levels[0] * levels[1])
+
+
+@inner
+def greatest_separation(bk: Backend, kappa: float, bound: Number, search: Search) -> Number:
+    """Of two neighbourhoods that hold the two ends of a segment, which is no longer than the round allows."""
+    exponential = bk.sqrt(bound) + bk.sqrt(bound - bk.complex(kappa).real * kappa)
+    return exponential * exponential * search.most + exponential * exponential
 
 
 @inner
@@ -119,20 +127,36 @@ def shadow_of(centre: complex, blur: float, height: float, kappa: float, search:
     """From a disc around the `projection`, and a bound for its height."""
     along = around = height * search.sinh
     if kappa:
-        sine = kappa * around * UP
-        along, around = min(along, search.radius / kappa), around * (1 + sine * sine) if sine < 1 else 3.2 / kappa
+        sine = kappa * along
+        around = around * (1 + sine * sine) if sine * UP < 1 else 3.2 / kappa
+        # This comes down to asinh(sine) / kappa from above: each step halves the argument of a sinh.
+        for _ in range(3):
+            twice_cosh = math.sqrt(2 + 2 * math.sqrt(1 + sine * sine))
+            sine, along = sine / twice_cosh, 2 * along / twice_cosh
     return Shadow(centre, (along + blur + LOGARITHM_ERROR) * UP, (around + blur + LOGARITHM_ERROR) * UP)
 
 
 @inlined
-def coordinates_between(one: Shadow, other: Shadow, kappa: float, dual: complex) -> tuple[int, int]:
-    """A range for one coordinate of the lattice points that take a point of the other shadow into the first."""
-    gap, along, around = one.centre - other.centre, one.along + other.along, one.around + other.around
+def difference(one: Shadow, other: Shadow, kappa: float) -> Shadow:
+    """Each element that takes a point of the other shadow into the first has a lattice point in this rectangle."""
+    along, around = one.along + other.along, one.around + other.around
     if kappa * around > 3.2:
         around = 3.2 / kappa  # A whole turn about the core is no motion.
-    size = (abs(gap.real) + abs(gap.imag) + along + around) * (abs(dual.real) + abs(dual.imag))
-    middle, spread = (gap * dual).real, along * abs(dual.real) + around * abs(dual.imag) + 2 * DUAL_BLUR * size
-    return math.ceil(middle - spread), math.floor(middle + spread) + 1
+    return Shadow(one.centre - other.centre, along + PADDING, around + PADDING)
+
+
+@inlined
+def coordinates_in(box: Shadow, dual: complex) -> tuple[int, int]:
+    """A range for one coordinate of the lattice points in a rectangle."""
+    size = (abs(box.centre.real) + abs(box.centre.imag) + box.along + box.around) * (abs(dual.real) + abs(dual.imag))
+    spread = box.along * abs(dual.real) + box.around * abs(dual.imag) + 2 * DUAL_BLUR * size
+    return math.ceil((box.centre * dual).real - spread), math.floor((box.centre * dual).real + spread) + 1
+
+
+@inner
+def is_outside(bk: Backend, point: Number, box: Shadow) -> bool:
+    gap = point - bk.complex(box.centre)
+    return bk.certainly_less(box.along, abs(gap.real)) or bk.certainly_less(box.around, abs(gap.imag))
 
 
 # The rest are free choices. Each depends on the element alone, and no symmetry makes it a tie.
@@ -146,13 +170,17 @@ def rank(g: tuple[complex, complex, complex, complex]) -> float:
 
 
 @inlined
-def face_to_leave(depths: tuple[float, float, float, float], steps: int) -> int:
-    """On the walk to a point at which the faces have these values. It is -1 once the point is inside."""
-    first, second, least, next_least = -1, -1, 0.0, 0.0
+def face_to_leave(depths: ByFace, distances: ByFace, steps: int) -> int:
+    """On the walk to a point, given its depth behind each face and its distance from each neighbour's origin.
+
+    It is -1 once the point is inside. The face that the point is furthest beyond could lead into a core curve.
+    """
+    beyond = 0.001 * min(depths[0], depths[1], depths[2], depths[3], 0.0)
+    first, second, least, next_least = -1, -1, math.inf, math.inf
     for f in range(4):
-        depth = depths[f] * (1 + 0.0137 * f)
-        if depth < least:
-            first, second, least, next_least = f, first, depth, least
-        elif depth < next_least:
-            second, next_least = f, depth
-    return second if next_least < 0.001 * least and is_detour(steps - STRAIGHT_STEPS) else first
+        distance = distances[f] * (1 + 0.0137 * f) if depths[f] < beyond else math.inf
+        if distance < least:
+            first, second, least, next_least = f, first, distance, least
+        elif distance < next_least:
+            second, next_least = f, distance
+    return second if second >= 0 and is_detour(steps - STRAIGHT_STEPS) else first

@@ -18,11 +18,15 @@ from ..space.spinors import inverse, product
 from ..structure.manifold import Geometry
 from ..structure.tables import Tables
 from ..tiling.point_tiling_kernel import matrix_of
-from ..tiling.walls import position, wall_bound
+from ..tiling.walls import position
 from .formulas import (
     Search,
     Shadow,
-    coordinates_between,
+    LARGEST_SHADOW,
+    coordinates_in,
+    difference,
+    greatest_separation,
+    is_outside,
     end_levels,
     foot_is_elsewhere,
     midpoint_is_outside,
@@ -31,7 +35,7 @@ from .formulas import (
     shadow_of,
 )
 from .frames import corners_of
-from .tiles_kernel import FACES, is_unwanted, may_be_wanted, note, put_matrix, within
+from .tiles_kernel import depths_of, is_unwanted, may_be_wanted, note, put_matrix, within
 
 FRAME, FAR_END, BASIS, BOUND = 0, 4, 8, 10
 """Where the parts of a corner's discs start."""
@@ -49,6 +53,10 @@ NEIGHBOURHOOD = np.dtype(
         # Its frame, and a bound for the norm of that matrix's error.
         ("m", np.complex128, 4),
         ("error", np.float64),
+        # The quadratic form that vanishes at its ends, and bounds for the sums of its coefficients and of their errors.
+        ("form", np.complex128, 3),
+        ("form_size", np.float64),
+        ("form_error", np.float64),
         # Its shadow.
         ("along", np.float64),
         ("around", np.float64),
@@ -60,8 +68,7 @@ NEIGHBOURHOOD = np.dtype(
     ]
 )
 
-SHIFTS_BETWEEN_PAUSES = 2**20
-LARGEST_SHADOW = 2.0**20
+WORK_BETWEEN_PAUSES, WORK_PER_SHIFT = 2**24, 16
 
 _KNOWN: WeakKeyDictionary[Geometry, Array | None] = WeakKeyDictionary()
 
@@ -95,6 +102,15 @@ def _centres(m: Any) -> tuple[Any, float]:
 
 
 @inner
+def _put_form(record: Any, frame: Any, kappa: float) -> None:
+    a, c, b, d = frame[0], frame[2], frame[0] - frame[1] * kappa, frame[2] - frame[3] * kappa
+    size = error = 0.0
+    for k, coefficient in enumerate((a * b, a * d + b * c, c * d)):
+        record.form[k], size, error = coefficient.mid, size + upper(abs(coefficient)), error + coefficient.rad
+    record.form_size, record.form_error = size * UP, (error + 4 * U * size) * UP
+
+
+@inner
 def _lay_out(bk: Any, search: Search, corner: Any, lift: Any, v: int, depths: Any, record: Any) -> int:
     """As `Pairing.places`: 1 if the lift names this neighbourhood, 0 if not, and -1 if doubles are too coarse."""
     frame = product(enclosure(matrix_of(lift), lift.drift), four_balls(corner.discs, FRAME))
@@ -108,6 +124,7 @@ def _lay_out(bk: Any, search: Search, corner: Any, lift: Any, v: int, depths: An
     shadow = shadow_of(centre.mid, centre.rad, upper(height), kappa, search)
     m, record.error = _centres(frame)
     put_matrix(record, m)
+    _put_form(record, frame, kappa)
     record.centre, record.along, record.around, record.cusp = shadow.centre, shadow.along, shadow.around, corner.cusp
     size = math.sqrt(norm(centre.mid)) + shadow.along + shadow.around
     return 1 if close and centre.rad < 1 and height.rad < height.mid.real and size < LARGEST_SHADOW else -1
@@ -120,9 +137,7 @@ def list_neighbourhoods(tables: Tables, search: Search, corners: Any, lifts: Any
     count = 0
     for row in range(len(lifts)):
         t, point = lifts[row].tetrahedron, position(matrix_of(lifts[row]), lifts[row].drift + tables.tolerance)
-        tetrahedron = tables.tetrahedra[t]
-        a, b = wall_bound(tetrahedron, FACES, point), wall_bound(tetrahedron, FACES + 1, point)
-        c, d = wall_bound(tetrahedron, FACES + 2, point), wall_bound(tetrahedron, FACES + 3, point)
+        a, b, c, d = depths_of(tables.tetrahedra[t], point)
         beyond = (a < 0) | (b < 0) << 1 | (c < 0) << 2 | (d < 0) << 3
         for v in range(4):
             # The foot on a horoball is straight above the base point, so on the same side of the vertex's faces.
@@ -136,22 +151,35 @@ def list_neighbourhoods(tables: Tables, search: Search, corners: Any, lifts: Any
 
 
 @inner
-def _shift(kappa: float, w: Any) -> Any:
-    """As `frames.shift`, by the series of cosh(s) and sinh(s) / s, in which a small kappa cancels nothing."""
-    zero, one, s = Ball(0j, 0.0), Ball(1 + 0j, 0.0), w * (kappa * 0.5)
-    if not kappa:
-        return one, w, zero, one
-    cosh: Any = one
-    term, quotient, square, n, size = cosh, cosh, s * s, 0, abs(s.mid.real) + abs(s.mid.imag) + s.rad
-    rest = 1.0 if size < 100 else math.inf
+def _cosh_and_quotient(s: Any) -> tuple[Any, Any]:
+    """cosh(s) and sinh(s) / s. Both series, and their derivatives, are below that of exp(size) term by term."""
+    size, square = (math.sqrt(norm(s.mid)) + s.rad) * UP, s.mid * s.mid
+    term, cosh, quotient, bound, exponential, n = 1 + 0j, 1 + 0j, 1 + 0j, 1.0, 1 + size, 0
     # Once n is beyond twice the size, all later terms together are less than the last one.
-    while rest < math.inf and (rest > U or n < 2 * size):
-        term = term * square * Ball(complex(1 / (n + 2)), U / (n + 2))
-        cosh, term = cosh + term, term * Ball(complex(1 / (n + 3)), U / (n + 3))
-        quotient, n = quotient + term, n + 2
-        rest = (abs(term.mid.real) + abs(term.mid.imag) + term.rad) * (n + 1)
-    cosh, quotient = cosh + Ball(0j, rest), quotient + Ball(0j, rest)
-    return cosh + s * quotient, w * quotient, zero, cosh - s * quotient
+    while size < 100 and (bound > U or n < 2 * size):
+        factor, n = 1 / ((n + 1) * (n + 2)), n + 2
+        term, bound = term * square * factor, bound * size * size * factor
+        cosh, quotient, exponential = cosh + term, quotient + term * (1 / (n + 1)), exponential + bound * (1 + size)
+    radius = (8 * (n + 1) * U + s.rad) * exponential * 1.01 if size < 100 else math.inf
+    return Ball(cosh, radius), Ball(quotient, radius)
+
+
+@inner
+def _shift(kappa: float, w: Any) -> Any:
+    """As `frames.shift`, in a form in which a small kappa cancels nothing."""
+    if not kappa:
+        return Ball(1 + 0j, 0.0), w, Ball(0j, 0.0), Ball(1 + 0j, 0.0)
+    s = w * kappa * 0.5
+    cosh, quotient = _cosh_and_quotient(s)
+    return cosh + s * quotient, w * quotient, Ball(0j, 0.0), cosh - s * quotient
+
+
+@inlined
+def _are_far_apart(one: Any, other: Any, limit: float) -> bool:
+    """Their `separation` is at least the modulus of this bilinear form."""
+    form = 2 * (one.form[0] * other.form[2] + one.form[2] * other.form[0]) - one.form[1] * other.form[1]
+    reach = limit + 2 * (one.form_size * other.form_error + one.form_error * other.form_size)
+    return bool(norm(form) > reach * reach * UP)
 
 
 @inlined
@@ -193,19 +221,25 @@ def pair_neighbourhoods(
     base, count, work = tables.tetrahedra[search.base], 0, 0
     for i in range(cursor[0], len(listed)):
         one, here = listed[i], corners[listed[i].corner]
+        limit = upper(greatest_separation(bk, here.kappa, ball(here.discs, BOUND), search))  # type: ignore[arg-type]
         for j in range(cursor[1] if i == cursor[0] else i + 1, len(listed)):
             other = listed[j]
             if other.cusp != one.cusp:
                 break
-            a_start, a_stop = coordinates_between(_shadow(one), _shadow(other), here.kappa, here.duals[0])
-            b_start, b_stop = coordinates_between(_shadow(one), _shadow(other), here.kappa, here.duals[1])
+            work += 1
+            if _are_far_apart(one, other, limit):
+                continue
+            box = difference(_shadow(one), _shadow(other), here.kappa)
+            (a_start, a_stop), (b_start, b_stop) = coordinates_in(box, here.duals[0]), coordinates_in(box, here.duals[1])
             shifts = (a_stop - a_start) * (b_stop - b_start)
-            if work > SHIFTS_BETWEEN_PAUSES or count + shifts > len(finds):
+            if work > WORK_BETWEEN_PAUSES or count + shifts > len(finds):
                 return (i, j), count
-            work += 1 + shifts
+            work += WORK_PER_SHIFT * shifts
             for a in range(a_start, a_stop if shifts else a_start):
                 for b in range(b_start, b_stop):
                     point = ball(here.discs, BASIS) * a + ball(here.discs, BASIS + 1) * b
+                    if is_outside(bk, point, box):
+                        continue
                     w = point - here.offset + corners[other.corner].offset
                     kept, g, error = _try(bk, base, search, here, one, other, w)
                     if kept:

@@ -8,15 +8,16 @@ from functools import cache
 from typing import NamedTuple
 
 from ...arithmetic.errors import InsufficientPrecision
+from ..doubles.products import squared_norm
 from ..space.predicates import is_identity
-from ..space.spinors import Matrix, dot, inverse, product, stretch
+from ..space.spinors import Matrix, dot, inverse, product, separation, stretch
 from ..spectrum.candidates import is_useless
 from ..structure.manifold import Geometry
 from ..structure.tetrahedron import four
 from ..tiling.centres import Tile
 from ..topology.words import Path
 from . import formulas
-from .formulas import Search, Shadow, face_to_leave, level_at_midpoint, rank
+from .formulas import LARGEST_SHADOW, Search, Shadow, face_to_leave, level_at_midpoint, rank
 from .frames import Corner, corners_of, shift
 
 BODY = -1
@@ -70,13 +71,13 @@ class Pairing:
         frame, kappa = product(self._matrix(place.tile), corner.frame), corner.cusp.kappa
         centre, height, close = formulas.projection(bk, frame, kappa)
         middle, blur = bk.disc(centre + bk.complex(corner.offset))
-        if not (close and blur < 1 and bk.upper(height) < 2 * bk.lower(height)):
+        if not (close and blur < 1 and abs(middle) < LARGEST_SHADOW and bk.upper(height) < 2 * bk.lower(height)):
             raise InsufficientPrecision("the shadow of a ball on a neighbourhood is blurred")
         return corner, frame, formulas.shadow_of(middle, blur, bk.upper(height), kappa, self.search)
 
     def _is_unwanted(self, g: Matrix) -> bool:
         """An earlier round has had the shorter ones."""
-        base, _, _, _, least, most = self.search
+        base, _, _, least, most = self.search
         return self.bk.certainly_less(stretch(g)[0], least) or is_useless(self.geometry, base, g, most)
 
     def _between_tiles(self, one: Place, other: Place) -> Iterator[Matrix]:
@@ -90,10 +91,15 @@ class Pairing:
     def _between_neighbourhoods(self, one: Place, other: Place) -> Iterator[Matrix]:
         (here, frame, shadow), (there, v, other_shadow) = self._neighbourhood(one), self._neighbourhood(other)
         bk, (kappa, bound, basis, duals) = self.bk, here.cusp
-        ranges = [range(*formulas.coordinates_between(shadow, other_shadow, kappa, dual)) for dual in duals]
-        for a, b in itertools.product(*ranges):
-            w = basis[0] * a + basis[1] * b - bk.complex(here.offset) + bk.complex(there.offset)
-            u = product(frame, shift(bk, kappa, w))
+        (a, c), (b, d) = formulas.ends(bk, kappa)
+        apart = separation(product(frame, (a, b, c, d)), product(v, (a, b, c, d)))
+        if bk.certainly_less(formulas.greatest_separation(bk, kappa, bound, self.search), apart):
+            return
+        box = formulas.difference(shadow, other_shadow, kappa)
+        for i, j in itertools.product(*(range(*formulas.coordinates_in(box, dual)) for dual in duals)):
+            if formulas.is_outside(bk, point := basis[0] * i + basis[1] * j, box):
+                continue
+            u = product(frame, shift(bk, kappa, point - bk.complex(here.offset) + bk.complex(there.offset)))
             g = product(u, inverse(v))
             if not (self._is_unwanted(g) or formulas.midpoint_is_outside(bk, g, u, v, kappa, bound)):
                 yield g
@@ -105,10 +111,12 @@ class Pairing:
         t, path, back = base, b"", inverse(g) if ranks[0] < ranks[1] else g
         rest = back
         while len(path) < LONGEST_WALK:
-            f = face_to_leave(four([bk.approx(depth).real for depth in geometry.tetrahedra[t].depths(rest)]), len(path))
-            if f < 0:
+            onward = [product(rest, gluing) for gluing in geometry.gluings[t]]
+            depths = four([bk.approx(depth).real for depth in geometry.tetrahedra[t].depths(rest)])
+            distances = four([squared_norm(four([*map(bk.approx, m)])) for m in onward])
+            if (f := face_to_leave(depths, distances, len(path))) < 0:
                 break
-            t, path, rest = geometry.triangulation.neighbours[t][f], path + bytes([f]), product(rest, geometry.gluing(t, f))
+            t, path, rest = geometry.triangulation.neighbours[t][f], path + bytes([f]), onward[f]
             if len(path) % 16 == 0:
                 rest = product(back, geometry.along(base, path))
         if t != base or not is_identity(bk, rest, geometry.tetrahedra[base].inradius):

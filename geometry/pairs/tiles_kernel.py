@@ -17,7 +17,7 @@ from ..spectrum.candidates_kernel import is_useless
 from ..structure.tables import Tables
 from ..tiling.point_tiling_kernel import last_face, matrix_of, parent
 from ..tiling.walls import Position, wall_bound
-from .formulas import Search, face_to_leave, rank
+from .formulas import ByFace, Search, face_to_leave, rank
 
 LIFT = np.dtype([("m", np.complex128, 4), ("drift", np.float64), ("tetrahedron", np.int64)])
 FIND = np.dtype([("m", np.complex128, 4), ("error", np.float64), ("rank", np.float64), ("pair", np.int64, 2)])
@@ -173,15 +173,24 @@ def note(find: Any, g: Any, error: float, one: int, other: int) -> None:
 
 
 @inlined
-def _depths(tetrahedron: Any, rest: Any) -> tuple[float, float, float, float]:
+def depths_of(tetrahedron: Any, point: Position) -> ByFace:
+    """At least the faces' values at the point."""
+    a, b = wall_bound(tetrahedron, FACES, point), wall_bound(tetrahedron, FACES + 1, point)
+    return a, b, wall_bound(tetrahedron, FACES + 2, point), wall_bound(tetrahedron, FACES + 3, point)
+
+
+@inlined
+def _onward(rest: Any, gluings: Any, f: int) -> float:
+    moved: Any = product(rest, (gluings[f, 0], gluings[f, 1], gluings[f, 2], gluings[f, 3]))
+    return squared_norm(moved)
+
+
+@inlined
+def _next_face(tetrahedron: Any, rest: Any, steps: int) -> int:
     seen: Any = origin_seen_from(rest)
-    point = seen[0], seen[1].real, seen[1].imag, seen[2], 0.0
-    return (
-        wall_bound(tetrahedron, FACES, point),
-        wall_bound(tetrahedron, FACES + 1, point),
-        wall_bound(tetrahedron, FACES + 2, point),
-        wall_bound(tetrahedron, FACES + 3, point),
-    )
+    depths, g = depths_of(tetrahedron, (seen[0], seen[1].real, seen[1].imag, seen[2], 0.0)), tetrahedron.gluings
+    distances = _onward(rest, g, index(0)), _onward(rest, g, index(1)), _onward(rest, g, index(2)), _onward(rest, g, index(3))
+    return face_to_leave(depths, distances, steps)
 
 
 @kernel
@@ -195,7 +204,7 @@ def walk(tables: Tables, base: int, finds: Any, faces: Array, sizes: Array) -> i
         back: Any = inverse(matrix_of(finds[i]))  # type: ignore[arg-type]
         t, m, drift, size = base, IDENTITY, 0.0, 0
         while size < LONGEST_WALK:
-            f = face_to_leave(_depths(tetrahedra[t], product(back, m)), size)  # type: ignore[arg-type]
+            f = _next_face(tetrahedra[t], product(back, m), size)  # type: ignore[arg-type]
             if f < 0:
                 break
             faces[start + size], size = f, size + 1
