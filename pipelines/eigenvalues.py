@@ -20,7 +20,6 @@ from ..geometry.eigenvalues.results import Eigenvalues, Twisted, together
 from ..geometry.eigenvalues.summing import refuse_cusps
 from ..geometry.orbit import cost as orbit_cost
 from ..geometry.orbit.planning import seconds_to_search
-from ..geometry.tiling import cost
 from ..operators._eigenvalue_windows import EVERY, Question, Windows
 from ..operators._moments import DEEPEST, STEP, Moments
 from ..operators.events import Progress
@@ -29,7 +28,7 @@ from ..operators.options import STAGES, Keywords, Length, Options, cutoff
 from ..streams import Tally, iterate
 from ..streams.stages import Operator, watched
 from .gathering import keeping
-from .plan import Plan, refuse_the_impossible
+from .plan import Plan, prices, refuse_the_impossible
 from .run import Run
 
 COARSE_STEP, LOW_THRESHOLD = Fraction(1, 16), 10
@@ -147,7 +146,7 @@ def _seconds(plan: Plan, length: float) -> float:
     if plan.orbit:
         return seconds_to_search(plan.orbit, backend, engine, length)
     measuring = SECONDS_PER_GEODESIC * orbit_cost.geodesics_up_to(length)
-    return cost.tiling_seconds(cost.tile_counts(plan.manifold, backend, length, engine), engine) + measuring
+    return prices(plan.manifold, backend, plan.options, length)[plan.method] + measuring
 
 
 def _stage(run: Run, make: Any, **settings: Any) -> Operator[Any, Any]:

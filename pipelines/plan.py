@@ -5,11 +5,14 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import dataclass
 
-from ..arithmetic.errors import LimitReached
+from ..arithmetic import Backend
+from ..arithmetic.errors import InsufficientPrecision, LimitReached
+from ..geometry.doubles.engine import COMPILED, engine_for
 from ..geometry.orbit import cost as orbit_cost
 from ..geometry.orbit.covering import Unsuitable
 from ..geometry.orbit.planning import planned, planned_if_it_pays
 from ..geometry.orbit.tiling import Orbit
+from ..geometry.pairs.cost import BYTES_PER_GEODESIC, pairing_memory, pairing_seconds
 from ..geometry.structure.manifold import HyperbolicManifold
 from ..geometry.tiling import cost
 from ..operators.options import Options
@@ -26,13 +29,46 @@ class Plan:
     """Where the orbit method searches."""
 
 
+def prices(manifold: HyperbolicManifold, backend: Backend, options: Options, length: float) -> dict[str, float]:
+    """The seconds of each method that tiles, as far as the options allow it.
+
+    They are at the kernels' prices whatever the engine, so that all engines make the same plan.
+    """
+    engine, priced, found = options.engine_of("tile"), engine_for(options.backend_of("tile"), COMPILED), {}
+    if options.method != "pairs":
+        found["tetrahedra"] = cost.tiling_seconds(cost.tile_counts(manifold, backend, length, engine), priced)
+    if options.method in ("pairs", "auto"):
+        found["pairs"] = pairing_seconds(manifold, backend, length, engine, priced)
+    return found
+
+
+def fastest_description(
+    manifold: HyperbolicManifold, options: Options, reach: float, limits: Limits
+) -> HyperbolicManifold:
+    """The manifold itself, unless another triangulation promises to be clearly faster to tile."""
+
+    def price(description: HyperbolicManifold, backend: Backend) -> float:
+        return min(prices(description, backend, options, reach).values())
+
+    if reach > cost.HOPELESS:
+        return manifold
+    return cost.fastest(manifold, options.backend_of("tile"), price, limits.check, limits.seconds_left)
+
+
 def plan_as_given(manifold: HyperbolicManifold, options: Options, reach: float, limits: Limits) -> Plan:
     """For a search up to about the length `reach`."""
-    if options.method in ("tetrahedra", "pairs"):
+    backend, engine = options.backend_of("tile"), options.engine_of("tile")
+    if options.method == "orbit":
+        return Plan(manifold, options, "orbit", planned(manifold, backend, engine, reach, limits.check))
+    if options.method != "auto":
         return Plan(manifold, options, options.method)
-    planner = planned if options.method == "orbit" else planned_if_it_pays
-    orbit = planner(manifold, options.backend_of("tile"), options.engine_of("tile"), reach, limits.check)
-    return Plan(manifold, options, "orbit", orbit) if orbit else Plan(manifold, options)
+    try:
+        found = prices(manifold, backend, options, min(reach, cost.HOPELESS))
+    except InsufficientPrecision:
+        return Plan(manifold, options)  # The stages will say why.
+    method = min(found, key=found.__getitem__)
+    orbit = planned_if_it_pays(manifold, backend, engine, reach, limits.check, found[method])
+    return Plan(manifold, options, "orbit" if orbit else method, orbit)
 
 
 def fastest_plan(manifold: HyperbolicManifold, options: Options, reach: float, limits: Limits) -> Plan:
@@ -46,17 +82,19 @@ def fastest_plan(manifold: HyperbolicManifold, options: Options, reach: float, l
         return given
     # The search's effort follows the cost of tiling, which is far above that of the orbit.
     effort = min(reach, cost.REACH_BEFORE_AN_ORBIT) if given and given.orbit else reach
-    backend, engine = options.backend_of("tile"), options.engine_of("tile")
-    faster = cost.fastest(manifold, backend, engine, effort, limits.check, limits.seconds_left)
+    faster = fastest_description(manifold, options, effort, limits)
     return given if given and faster is manifold else plan_as_given(faster, options, reach, limits)
 
 
 def refuse_the_impossible(plan: Plan, length: float, kept: bool, max_memory: float) -> None:
     """`kept` says whether all the geodesics up to this length will have to fit in memory."""
+    backend, engine = plan.options.backend_of("tile"), plan.options.engine_of("tile")
     if plan.orbit and length <= cost.HOPELESS:
         things, count, size = "geodesics", orbit_cost.geodesics_up_to(length), orbit_cost.memory(length, kept)
+    elif plan.method == "pairs" and length <= cost.HOPELESS:
+        things, count = "geodesics", orbit_cost.geodesics_up_to(length)
+        size = count * BYTES_PER_GEODESIC + pairing_memory(plan.manifold, backend, length, engine)
     else:
-        backend, engine = plan.options.backend_of("tile"), plan.options.engine_of("tile")
         things, count = "tiles", max(cost.tile_counts(plan.manifold, backend, length, engine))
         size = count * cost.BYTES_PER_TILE
     if (memory := size / GIGABYTE) > max_memory:

@@ -25,9 +25,10 @@ class Step(NamedTuple):
     settings: tuple[str, ...] = ()
 
 
-def _tile_halfway(backend: Backend, *, max_len: Fraction | None, **settings: Any) -> Operator[Any, Any]:
+def _tile_halfway(backend: Backend, *, max_len: Fraction | None, min_len: float, **settings: Any) -> Operator[Any, Any]:
     """A tiny cutoff stays as it is, since half of it might be too small to be one."""
-    return op.tile(backend, max_len=max_len if max_len is None or max_len < 0.01 else max_len / 2, **settings)
+    half = max_len if max_len is None or max_len < 0.01 else max_len / 2
+    return op.tile(backend, max_len=half, min_len=min_len / 2, **settings)
 
 
 INJECTION = Step("inject_core_curves", op.inject_core_curves, op.check_inject_core_curves)
@@ -43,7 +44,7 @@ BY_TETRAHEDRA = (
     GROWTH,
 )
 BY_PAIRS = (
-    Step("tile", _tile_halfway, op.check_tile, ("engine", "max_len", "jobs")),
+    Step("tile", _tile_halfway, op.check_tile, ("engine", "max_len", "min_len", "jobs")),
     Step("pre_length", op.pair_tiles, op.check_pre_length, ("engine", "max_len", "jobs")),
     *BY_TETRAHEDRA[2:],
 )

@@ -10,7 +10,6 @@ from typing import NamedTuple, TypeVar
 
 from ...arithmetic import Backend, Interval
 from ...arithmetic.errors import BadInput, LimitReached, Undecided
-from ...geometry.doubles.engine import engine_for
 from ...geometry.foreign.covers import homology_of_covers
 from ...geometry.foreign.filled import Filler
 from ...geometry.foreign.normal_surfaces import proves_not_hyperbolic
@@ -19,12 +18,12 @@ from ...geometry.structure.choosing import read_manifold
 from ...geometry.structure.manifold import HyperbolicManifold
 from ...geometry.structure.slope_lengths import SlopeLengths
 from ...geometry.structure.volume import certified_volume, geometric_volume
-from ...geometry.tiling import cost
 from ...geometry.topology.exterior import Exterior
 from ...geometry.topology.presentations import AbelianGroup, Presentation
 from ...geometry.topology.slopes import Slope, normalised
 from ...geometry.topology.triangulation import Triangulation
 from ...pipelines import Run
+from ...pipelines.plan import fastest_description
 from . import bounds
 
 T = TypeVar("T")
@@ -62,9 +61,9 @@ class Cusped:
 
     def run_on(self, manifold: HyperbolicManifold, reach: float) -> Run:
         """A run of the stages, on a description of the manifold that is fast up to this length."""
-        options, check = self.run.options, self.run.limits.check
+        options = self.run.options
         if not (options.as_given and manifold is self.run.manifold):
-            manifold = cost.fastest(manifold, self.backend, engine_for(self.backend, options.engine), reach, check)
+            manifold = fastest_description(manifold, options, reach, self.run.limits)
         run = Run(manifold, options, watch=self.run.watch)
         run.limits, run.tallies = self.run.limits, self.run.tallies
         return run

@@ -20,9 +20,9 @@ from .covering import WIDEST, Unsuitable
 from .search_kernel import walk_subtrees
 from .tiling import Orbit, completion
 
-SECONDS_TO_MEASURE = 1e-4
+SECONDS_TO_MEASURE = 7e-5
 """For each geodesic, after tiling by tetrahedra."""
-SECONDS_TO_START, SECONDS_PER_SQUARED_TETRAHEDRON = 0.06, 5e-4
+SECONDS_TO_START, SECONDS_PER_SQUARED_TETRAHEDRON = 0.04, 5e-4
 SECONDS_TO_IMPROVE, MOST_IMPROVEMENTS = 0.012, 40
 """Effort is counted by these prices, never by the clock, so that runs repeat."""
 WORTH_ANOTHER_PLAN = 0.4
@@ -77,16 +77,21 @@ def planned(
 
 
 def planned_if_it_pays(
-    manifold: HyperbolicManifold, backend: Backend, engine: Engine, length: float, check: Check = no_limits
+    manifold: HyperbolicManifold,
+    backend: Backend,
+    engine: Engine,
+    length: float,
+    check: Check = no_limits,
+    rival: float = math.inf,
 ) -> Orbit | None:
-    """None if the paper's tiling by tetrahedra promises to be faster."""
+    """None if the paper's tiling by tetrahedra promises to be faster, or a `rival` search of so many seconds."""
     if length > HOPELESS:
         return None
     spare = (SECONDS_TO_MEASURE - SECONDS_PER_GEODESIC) * geodesics_up_to(length) - SECONDS_TO_START
     # If the precision is too low, the stages will say so.
     with suppress(Unsuitable, InsufficientPrecision):
         # At the kernel's price, whatever the engine, so that both choose the same method.
-        spare += tiling_seconds(tile_counts(manifold, backend, length, engine), COMPILED)
+        spare += min(rival, tiling_seconds(tile_counts(manifold, backend, length, engine), COMPILED))
         setting_up = SECONDS_PER_SQUARED_TETRAHEDRON * len(manifold.triangulation) ** 2
         if spare >= setting_up and rough_volume(manifold) <= LARGEST_VOLUME:
             return _best(manifold, backend, engine, length, spare, check)

@@ -2,25 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 from ...arithmetic import Backend
-from ..doubles.engine import COMPILED, Engine
+from ..doubles.engine import Engine
 from ..structure.manifold import HyperbolicManifold
 from ..tiling.cost import tile_counts, tiling_seconds
 
-SECONDS_PER_PAIR, SECONDS_PER_TILE, SECONDS_PER_TETRAHEDRON = 2e-9, 2e-7, 3e-3
+SECONDS_PER_PAIR, SECONDS_PER_GENERIC_PAIR = 1e-8, 5e-5
+SECONDS_TO_START, SECONDS_PER_TETRAHEDRON = 0.005, 1e-3
 BYTES_PER_TILE = 12
-"""For as long as a later round will need it."""
+"""While it waits for a later round."""
+BYTES_PER_PAIRED_TILE = 250
+BYTES_PER_GEODESIC = 2000
+"""For its dozen candidates, which all wait for the watermark."""
 
 
-def half_counts(manifold: HyperbolicManifold, backend: Backend, length: float, engine: Engine) -> list[float]:
-    """About so many tiles each base point needs, for the geodesics up to this length."""
-    return tile_counts(manifold, backend, length / 2, engine)
+def pairing_seconds(
+    manifold: HyperbolicManifold, backend: Backend, length: float, engine: Engine, priced: Engine
+) -> float:
+    """With the tiling, at the prices of the last engine."""
+    counts, size = tile_counts(manifold, backend, length / 2, engine), len(manifold.triangulation)
+    # The crowd about a short geodesic is too rough a guess to be squared.
+    pairs = sum(count**2 for count in tile_counts(manifold, backend, length / 2, engine, crowded=False)) / (2 * size)
+    per_pair = SECONDS_PER_PAIR if priced.has_kernels else SECONDS_PER_GENERIC_PAIR
+    return tiling_seconds(counts, priced) + per_pair * pairs + SECONDS_PER_TETRAHEDRON * size + SECONDS_TO_START
 
 
-def pairing_seconds(counts: Sequence[float]) -> float:
-    """Of tiling and pairing, at the kernels' prices."""
-    pairs = sum(count * count for count in counts) / (2 * len(counts))
-    own = SECONDS_PER_PAIR * pairs + SECONDS_PER_TILE * sum(counts) + SECONDS_PER_TETRAHEDRON * len(counts)
-    return tiling_seconds(counts, COMPILED) + own
+def pairing_memory(manifold: HyperbolicManifold, backend: Backend, length: float, engine: Engine) -> float:
+    """In bytes, for the tiles. The last round is for one base point at a time, and has most of them."""
+    counts = tile_counts(manifold, backend, length / 2, engine)
+    return BYTES_PER_TILE * sum(counts) / 2 + BYTES_PER_PAIRED_TILE * max(counts)

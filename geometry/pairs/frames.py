@@ -12,7 +12,19 @@ from weakref import WeakKeyDictionary
 
 from ...arithmetic.backend import Backend, Number
 from ...arithmetic.errors import InsufficientPrecision
-from ..space.spinors import Four, Matrix, apply, bracket, columns, dot, inverse, level, origin_seen_from, product, square
+from ..space.spinors import (
+    Four,
+    Matrix,
+    apply,
+    bracket,
+    columns,
+    dot,
+    inverse,
+    level,
+    origin_seen_from,
+    product,
+    square,
+)
 from ..structure.equations import evaluate
 from ..structure.manifold import Geometry
 from ..structure.tetrahedron import Neighbourhood, four

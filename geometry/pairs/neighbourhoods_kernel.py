@@ -20,15 +20,15 @@ from ..structure.tables import Tables
 from ..tiling.point_tiling_kernel import matrix_of
 from ..tiling.walls import position
 from .formulas import (
+    LARGEST_SHADOW,
     Search,
     Shadow,
-    LARGEST_SHADOW,
     coordinates_in,
     difference,
-    greatest_separation,
-    is_outside,
     end_levels,
     foot_is_elsewhere,
+    greatest_separation,
+    is_outside,
     midpoint_is_outside,
     misses_ball,
     projection,
@@ -216,7 +216,7 @@ def _try(bk: Any, base: Any, search: Search, corner: Any, one: Any, other: Any, 
 def pair_neighbourhoods(
     tables: Tables, search: Search, corners: Any, listed: Any, cursor: tuple[int, int], finds: Any
 ) -> tuple[tuple[int, int], int]:
-    """Each with the later ones of its cusp, from the pair `cursor` on. Returns the next pair, and the number of finds."""
+    """Each with the later ones of its cusp, from `cursor` on. Returns the next pair, and the number of finds."""
     bk: Any = Doubles(tables.tolerance)
     base, count, work = tables.tetrahedra[search.base], 0, 0
     for i in range(cursor[0], len(listed)):
@@ -230,7 +230,10 @@ def pair_neighbourhoods(
             if _are_far_apart(one, other, limit):
                 continue
             box = difference(_shadow(one), _shadow(other), here.kappa)
-            (a_start, a_stop), (b_start, b_stop) = coordinates_in(box, here.duals[0]), coordinates_in(box, here.duals[1])
+            (a_start, a_stop), (b_start, b_stop) = (
+                coordinates_in(box, here.duals[0]),
+                coordinates_in(box, here.duals[1]),
+            )
             shifts = (a_stop - a_start) * (b_stop - b_start)
             if work > WORK_BETWEEN_PAUSES or count + shifts > len(finds):
                 return (i, j), count

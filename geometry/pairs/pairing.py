@@ -51,7 +51,7 @@ class Pairing:
         ]
 
     def finds(self, one: Place, other: Place) -> list[Find]:
-        """For two lifts of the same thing: the elements that take the other to the one, and have their midpoint there."""
+        """The elements that take the other to the one, and may have their midpoint there."""
         between = self._between_tiles if one.vertex == BODY else self._between_neighbourhoods
         return [self._walk(g) for g in between(one, other)]
 
@@ -63,7 +63,9 @@ class Pairing:
         levels = formulas.end_levels(product(u, frame), kappa)
         return not (
             formulas.misses_ball(self.bk, levels, kappa, bound, self.search)
-            or formulas.foot_is_elsewhere(self.bk, levels, kappa, bound, v, self.geometry.tetrahedra[t].depths(u), far_end)
+            or formulas.foot_is_elsewhere(
+                self.bk, levels, kappa, bound, v, self.geometry.tetrahedra[t].depths(u), far_end
+            )
         )
 
     def _laid_out(self, place: Place) -> tuple[Corner, Matrix, Shadow]:
@@ -105,7 +107,7 @@ class Pairing:
                 yield g
 
     def _walk(self, g: Matrix) -> Find:
-        """To the image of the base point under g or its inverse. The way is a free choice, but the arrival is proven."""
+        """To the base point's image under g or its inverse. The way is a free choice, but the arrival is proven."""
         geometry, bk, base = self.geometry, self.bk, self.search.base
         ranks = [rank(four([*map(bk.approx, m)])) for m in (g, inverse(g))]
         t, path, back = base, b"", inverse(g) if ranks[0] < ranks[1] else g

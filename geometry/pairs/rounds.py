@@ -22,6 +22,7 @@ from ..tiling.centres import Tile
 from ..tiling.tiler import PackedTiles
 from ..topology.elements import ElementArray
 from ..topology.words import Element
+from .cost import SECONDS_PER_GENERIC_PAIR
 from .formulas import Search
 from .neighbourhoods_kernel import NEIGHBOURHOOD, corner_table, list_neighbourhoods, pair_neighbourhoods
 from .pairing import BODY, Find, Pairing, Place
@@ -29,8 +30,6 @@ from .tiles_kernel import FIND, LIFT, LONGEST_WALK, multiply_paths, multiply_tre
 
 T = TypeVar("T")
 
-SECONDS_PER_PAIR = 5e-5
-"""Roughly, in the generic code."""
 PAIRS_BETWEEN_PAUSES, LIFTS_BETWEEN_PAUSES = 256, 2**17
 GREATEST_BLUR = 2.0**-16
 ROOM_FOR_FINDS = 2**14
@@ -85,7 +84,7 @@ class Round:
 
     def _work(self) -> Iterator[None]:
         pairs = len(self.tiles) ** 2 / (2 * len(self.manifold.triangulation))
-        compiled = bool(self.tiles) and self.engine.runs(pair_tiles, SECONDS_PER_PAIR * pairs)
+        compiled = bool(self.tiles) and self.engine.runs(pair_tiles, SECONDS_PER_GENERIC_PAIR * pairs)
         if not (compiled and (yield from self._by_kernels())):
             self.tally.fallbacks += compiled
             yield from self._generically()

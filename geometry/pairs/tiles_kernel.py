@@ -143,7 +143,11 @@ def pair_tiles(
     while row < len(lifts):
         t = lifts[row].tetrahedron
         first, size = starts[t], starts[t + 1] - starts[t]
-        columns, marks, partners = _columns(lifts[first : first + size]), np.empty(size, np.bool_), np.empty(size, np.int64)
+        columns, marks, partners = (
+            _columns(lifts[first : first + size]),
+            np.empty(size, np.bool_),
+            np.empty(size, np.int64),
+        )
         for i in range(row - first, size):
             if work > PAIRS_BETWEEN_PAUSES or count + i > len(finds):
                 return first + i, count
@@ -189,7 +193,12 @@ def _onward(rest: Any, gluings: Any, f: int) -> float:
 def _next_face(tetrahedron: Any, rest: Any, steps: int) -> int:
     seen: Any = origin_seen_from(rest)
     depths, g = depths_of(tetrahedron, (seen[0], seen[1].real, seen[1].imag, seen[2], 0.0)), tetrahedron.gluings
-    distances = _onward(rest, g, index(0)), _onward(rest, g, index(1)), _onward(rest, g, index(2)), _onward(rest, g, index(3))
+    distances = (
+        _onward(rest, g, index(0)),
+        _onward(rest, g, index(1)),
+        _onward(rest, g, index(2)),
+        _onward(rest, g, index(3)),
+    )
     return face_to_leave(depths, distances, steps)
 
 

@@ -12,6 +12,8 @@ COARSE_IN_ONE = UNIT_IN_ONE // FINE
 RADIUS = 2
 """In units: how far a verified number in an array can be from the truth."""
 MOST_DIGITS = 15
+SHORTEST = 1.5
+"""Shorter geodesics are few, and the very short ones need more places than an array has."""
 
 MEASURED = np.dtype([("coarse", np.int64, 2), ("fine", np.int16, 2)])
 """A length, and then a torsion."""

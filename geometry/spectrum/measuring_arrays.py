@@ -18,14 +18,12 @@ from ..structure.manifold import Geometry
 from ..topology.elements import ElementArray
 from ..topology.words import Element
 from . import measuring_kernel
-from .fixed_point import COARSE_IN_ONE, FINE, MEASURED, MOST_DIGITS, RADIUS, UNIT_IN_ONE
+from .fixed_point import COARSE_IN_ONE, FINE, MEASURED, MOST_DIGITS, RADIUS, SHORTEST, UNIT_IN_ONE
 from .geodesic_array import LENGTH, TORSION, GeodesicArray
 from .measuring import Measurer, insist_on_distinct
 from .spelling_kernel import SPACE, spelled
 from .steps import MOST_TETRAHEDRA, Steps, wide_gluings
 
-SHORTEST = 1.5
-"""Shorter geodesics are few, and the very short ones need more places than an array has."""
 SECONDS_PER_LENGTH = 1.5e-4
 """Roughly, in the generic code."""
 FEWEST_LOOPS, LOOPS_PER_TETRAHEDRON = 12, 2

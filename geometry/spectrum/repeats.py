@@ -153,9 +153,7 @@ class RepeatFilter:
         return np.asarray(possible)
 
     def _rivals(self, low: float, high: float) -> list[_Measured]:
-        near = (
-            part for part, least, most in self._found if low <= most or 2 * least * (least + 2) * DOWN <= high
-        )
+        near = (part for part, least, most in self._found if low <= most or 2 * least * (least + 2) * DOWN <= high)
         return [part.select(self._with_a_power_in(part, low, high)).compact() for part in near]
 
     def _sift(self, batch: _Measured) -> Generator[tuple[Sequence[Element], float], None, _Measured]:

@@ -11,7 +11,7 @@ from functools import lru_cache
 from ...arithmetic import Backend, Floating
 from ...arithmetic.errors import InsufficientPrecision, LenspecError
 from .. import retriangulating
-from ..doubles.engine import COMPILED, Engine, engine_for
+from ..doubles.engine import Engine
 from ..structure.manifold import Geometry, HyperbolicManifold
 from ..structure.tables import radii_of
 from ..topology.triangulation import Triangulation
@@ -63,7 +63,7 @@ def rough_volume(manifold: HyperbolicManifold) -> float:
     return _total_volume(manifold.triangulation.ideal.approximate_shapes)
 
 
-def _tile_counts(geometry: Geometry, length: float, engine: Engine) -> list[float]:
+def _tile_counts(geometry: Geometry, length: float, engine: Engine, crowded: bool) -> list[float]:
     """For each base point: the tetrahedra per volume, times the volume of its ball with a collar."""
     radii = radii_of(geometry, engine)
     density = len(radii) / rough_volume(geometry.manifold)
@@ -71,13 +71,15 @@ def _tile_counts(geometry: Geometry, length: float, engine: Engine) -> list[floa
     collar = 2.5 + 3 * sum(math.log(t.truncated_cosh) for t in radii) / len(radii)
     growth = math.cosh(min(length, 150)) ** 2
     # Around a short geodesic, flat tetrahedra crowd even a small ball.
-    crowd = 4 * sum(t.truncated_cosh**2 for t in radii if t.truncated_cosh > 4)
+    crowd = 4 * sum(t.truncated_cosh**2 for t in radii if crowded and t.truncated_cosh > 4)
     return [density * 2 * math.pi * collar * growth * t.spine_cosh**2 + crowd for t in radii]
 
 
-def tile_counts(manifold: HyperbolicManifold, backend: Backend, length: float, engine: Engine) -> list[float]:
+def tile_counts(
+    manifold: HyperbolicManifold, backend: Backend, length: float, engine: Engine, crowded: bool = True
+) -> list[float]:
     """About so many tiles each base point needs, for the geodesics up to this length."""
-    return manifold.attempt(backend, lambda geometry: _tile_counts(geometry, length, engine), None, engine)
+    return manifold.attempt(backend, lambda geometry: _tile_counts(geometry, length, engine, crowded), None, engine)
 
 
 def tiling_seconds(counts: Sequence[float], engine: Engine) -> float:
@@ -88,18 +90,13 @@ def tiling_seconds(counts: Sequence[float], engine: Engine) -> float:
 def fastest(
     manifold: HyperbolicManifold,
     backend: Backend,
-    engine: Engine,
-    length: float,
+    price: Callable[[HyperbolicManifold, Backend], float],
     check_time: Callable[[], None],
     seconds_left: float = math.inf,
 ) -> HyperbolicManifold:
-    """The manifold itself, unless another description of it promises to be clearly faster."""
-    if length > HOPELESS:
-        return manifold
-    # Whatever the engine, so that all engines choose the same description.
-    priced = engine_for(backend, COMPILED)
+    """The manifold itself, unless another description of it has a clearly lower price, in seconds."""
     try:
-        given = tiling_seconds(tile_counts(manifold, backend, length, engine), priced)
+        given = price(manifold, backend)
     except InsufficientPrecision:
         return manifold  # The stages will say why.
     if given - SECONDS_PER_TETRAHEDRON * len(manifold.triangulation) < WORTH_A_SEARCH:
@@ -109,7 +106,7 @@ def fastest(
         if triangulation is manifold.triangulation:
             return given
         try:
-            return tiling_seconds(tile_counts(HyperbolicManifold(triangulation), FLOATING, length, engine), priced)
+            return price(HyperbolicManifold(triangulation), FLOATING)
         except LenspecError:
             return math.inf
 

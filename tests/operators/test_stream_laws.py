@@ -43,6 +43,13 @@ PIPELINES = {
         op.inject_core_curves(),
         op.sort(engine=o["engine"]),
     ],
+    "plain, pairs": lambda engine, max_len: [
+        op.tile(engine=engine, max_len=max_len / 2),
+        op.pair_tiles(engine=engine, max_len=max_len),
+        op.inject_core_curves(),
+        op.remove_repeats(engine=engine),
+        op.sort(engine=engine),
+    ],
     "plain, orbit": lambda **o: [
         op.orbit_search(**o),
         op.select_representatives(**o),
@@ -213,7 +220,7 @@ def doubles_about(length):
 
 
 @pytest.mark.parametrize("engine", DEPTHS)
-@pytest.mark.parametrize("method", ["tetrahedra", "orbit"])
+@pytest.mark.parametrize("method", ["tetrahedra", "orbit", "pairs"])
 def test_a_cutoff_within_an_ulp_of_a_length(method, engine):
     known = truth(WEEKS, DEPTHS[engine])
     for cutoff in doubles_about(known[-1 - seed_of(method, engine) % 9].length):

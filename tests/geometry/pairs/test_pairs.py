@@ -1,0 +1,222 @@
+"""Pairing finds what the paper's tiling finds, wherever the midpoints are, and by either engine."""
+
+import itertools
+import pickle
+import random
+from functools import cache
+
+import lenspec
+import numpy as np
+import pytest
+from command_line import lenspec as command
+from flint import acb
+from lenspec import operators as op
+from lenspec.arithmetic import Arb
+from lenspec.geometry.doubles.balls import Ball
+from lenspec.geometry.doubles.compiling import kernel
+from lenspec.geometry.doubles.hyperbolic import cosh_and_sinh_above
+from lenspec.geometry.pairs import formulas, frames, neighbourhoods_kernel, rounds
+from lenspec.geometry.space.spinors import axis, eigenvalue, inverse, level_along, product, stretch
+from lenspec.geometry.spectrum.geodesic_array import GeodesicArray
+from lenspec.streams import Tally, iterate
+
+WEEKS = "m003(-3,1)"
+FINE = Arb(300, 300)
+
+
+@cache
+def load(name, structure="auto"):
+    return lenspec.load(name, structure=structure)
+
+
+def lengths(spectrum):
+    assert spectrum.verified
+    return [(round(float(g.length), 10), round(float(g.torsion), 10) + 0, g.core_curve) for g in spectrum]
+
+
+@cache
+def truth(name, max_len, structure="auto"):
+    return lengths(lenspec.length_spectrum(load(name, structure), max_len, method="tetrahedra", engine="compiled"))
+
+
+def paired(name, max_len, structure="auto", **options):
+    spectrum = lenspec.length_spectrum(
+        load(name, structure), max_len, method="pairs", **{"engine": "compiled"} | options
+    )
+    assert spectrum.method == "pairs"
+    return spectrum
+
+
+def candidates(name, max_len, engine, tally=None):
+    stages = op.tile(max_len=max_len / 2), op.pair_tiles(max_len=max_len, engine=engine, tally=tally)
+    elements = (element for event in iterate(op.base_points(load(name)).pipe(*stages)) for element in event.elements)
+    return list(dict.fromkeys(elements))
+
+
+@pytest.mark.parametrize(
+    ("name", "structure"),
+    [
+        ("m004", "auto"),
+        ("m129", "auto"),
+        ("K11n34", "auto"),
+        (WEEKS, "auto"),
+        (WEEKS, "finite"),
+        ("m129(0,0)(5,1)", "auto"),
+        ("m129(5,2)(3,1)", "auto"),
+        ("m004(30,1)", "auto"),
+        ("m004(3000,1)", "auto"),
+        ("m004(1000000000000,7)", "auto"),
+    ],
+)
+def test_the_geodesics_are_those_of_the_papers_tiling(name, structure):
+    assert lengths(paired(name, 3.6, structure)) == truth(name, 3.6, structure)
+
+
+@pytest.mark.parametrize("name", ["m004", "m004(30,1)"])
+def test_without_the_neighbourhoods_some_are_missing(name, monkeypatch):
+    monkeypatch.setattr(rounds, "list_neighbourhoods", lambda *_: 0)
+    assert len(paired(name, 4.5)) < len(truth(name, 4.5))
+
+
+@pytest.mark.parametrize(
+    ("name", "max_len"), [("m004", 2.8), ("m129(0,0)(5,1)", 1.9), ("m004(3000,1)", 2.6), (WEEKS, 1.3)]
+)
+def test_both_engines_deliver_the_same_paths_in_the_same_order(name, max_len):
+    tally = Tally()
+    assert candidates(name, max_len, "compiled", tally) == candidates(name, max_len, "generic")
+    assert tally.elements and not tally.fallbacks
+
+
+def test_the_words_depend_neither_on_the_engine_nor_on_the_jobs():
+    words = [[g.word for g in paired("m004", 3.1, engine=engine)] for engine in ("compiled", "generic")]
+    assert words[0] == words[1]
+    assert [g.word for g in paired("K11n34", 3.6, jobs=3)] == [g.word for g in paired("K11n34", 3.6)]
+
+
+def test_the_generic_code_takes_the_pairs_whose_walks_fail(monkeypatch):
+    def failing(tables, base, finds, faces, sizes):
+        sizes[:] = 0
+        return len(finds)
+
+    expected, tally = candidates("m004(30,1)", 2.6, "compiled"), Tally()
+    monkeypatch.setattr(rounds, "walk", failing)
+    assert candidates("m004(30,1)", 2.6, "compiled", tally) == expected and tally.fallbacks
+
+
+def test_the_generic_code_takes_a_round_that_is_blurred(monkeypatch):
+    monkeypatch.setattr(rounds, "GREATEST_BLUR", 0)
+    assert lengths(paired("m004", 2.3)) == truth("m004", 2.3)
+
+
+def test_the_kernels_resume_where_they_ran_out_of_room(monkeypatch):
+    expected = candidates("m004(30,1)", 5, "compiled")
+    monkeypatch.setattr(rounds, "ROOM_FOR_FINDS", 1)
+    monkeypatch.setattr(rounds, "LIFTS_BETWEEN_PAUSES", 50)
+    assert candidates("m004(30,1)", 5, "compiled") == expected
+
+
+@pytest.mark.parametrize("backend", ["floating", "mpmath"])
+def test_unverified_backends(backend):
+    found = paired("m004(30,1)", 2.3, backend=backend, engine="auto")
+    assert [float(g.length) for g in found] == pytest.approx([x for x, _, _ in truth("m004(30,1)", 2.3)])
+
+
+def test_an_endless_stream_with_its_checkers():
+    stream = lenspec.geodesics(load("m004(30,1)"), method="pairs", engine="compiled", check=True)
+    assert [round(float(g.length), 10) for g in itertools.islice(stream, 20)] == [
+        x for x, _, _ in truth("m004(30,1)", 3.6)[:20]
+    ]
+
+
+def test_auto_pairs_the_tiles_of_a_large_manifold_only_for_long_geodesics():
+    assert [lenspec.length_spectrum(load("K14a1000"), length).method for length in (1, 4)] == ["tetrahedra", "pairs"]
+
+
+def test_a_recording_of_tiles_replays_by_pairs(tmp_path):
+    file = tmp_path / "tiles.jsonl"
+    file.write_text("\n".join(command("trace m004 --stage tile --max-len 2 --method pairs").lines) + "\n")
+    replayed = command(f"spectrum --replay {file} --max-len 2 --method pairs --format json").json
+    assert (replayed["method"], replayed["verified"], len(replayed["geodesics"])) == ("pairs", False, 8)
+
+
+def test_other_centres_are_refused():
+    with pytest.raises(lenspec.BadInput, match="base points"):
+        list(op.base_points("m004").pipe(op.orbit_search(max_len=1), op.pair_tiles()))
+    with pytest.raises(lenspec.BadInput, match="pair_tiles"):
+        op.tile(method="pairs")
+
+
+@pytest.mark.parametrize("method", ["tetrahedra", "pairs"])
+@pytest.mark.parametrize(("name", "structure"), [("m129", "auto"), (WEEKS, "finite")])
+def test_arrays_hold_what_single_geodesics_would(name, structure, method):
+    """More digits than an array has make every geodesic a single one."""
+    options = {"method": method, "engine": "compiled"}
+    arrays, singles = (lenspec.length_spectrum(load(name, structure), 3.6, digits=d, **options) for d in (15, 16))
+    assert sum(len(part) for part in arrays._listed.parts if isinstance(part, GeodesicArray)) > len(arrays) / 2
+    assert isinstance(singles._listed, tuple)
+    assert [(g.word, g.element) for g in pickle.loads(pickle.dumps(arrays))] == [(g.word, g.element) for g in singles]
+    assert all(
+        g.length.overlaps(h.length) and g.torsion.overlaps(h.torsion) for g, h in zip(arrays, singles, strict=True)
+    )
+    ours, theirs = arrays.to_numpy(homology=True), singles.to_numpy(homology=True)
+    assert np.array_equal(ours["word"], theirs["word"]) and np.array_equal(ours["homology"], theirs["homology"])
+
+
+def random_matrix(rng, size):
+    a, b, c = (acb(rng.gauss(0, size), rng.gauss(0, size)) for _ in range(3))
+    return a, b, c, (1 + b * c) / a
+
+
+def test_the_midpoint_is_half_a_length_beyond_the_foot():
+    rng = random.Random(0)
+    with FINE.working():
+        for _ in range(50):
+            u, v, s = random_matrix(rng, 3), random_matrix(rng, 3), random_matrix(rng, 1)[:2]
+            g = product(u, inverse(v))
+            value = eigenvalue(FINE, g)
+            line = axis(FINE, g, value)
+            head, tail = (sum(abs(z) ** 2 for z in line[k::2]) for k in (0, 1))
+            moved = u[0] * s[0] + u[1] * s[1], u[2] * s[0] + u[3] * s[1]
+            expected = level_along(line, (tail / head).sqrt() * abs(value), moved) * 2 * (head * tail).sqrt()
+            assert stretch(g)[0] > 0 and abs(formulas.level_at_midpoint(u, v, s) / expected - 1) < 1e-40
+
+
+@pytest.mark.parametrize("kappa", [0.0, 1e-9, 0.03, 0.9])
+def test_every_point_of_the_ball_projects_into_the_shadow(kappa):
+    rng = random.Random(1)
+    with FINE.working():
+        for _ in range(300):
+            frame, radius = random_matrix(rng, rng.choice([0.5, 2, 6])), rng.uniform(0.1, 4)
+            search = formulas.Search(0, *cosh_and_sinh_above(radius), 0, 1)
+            centre, height, close = formulas.projection(FINE, frame, kappa)
+            shadow = formulas.shadow_of(*FINE.disc(centre), FINE.upper(height), kappa, search)
+            x, y, stretched = *random_matrix(rng, 1)[:2], acb(radius / 2).exp()
+            size = (abs(x) ** 2 + abs(y) ** 2).sqrt()
+            turn = x / size, y / size, -y.conjugate() / size, x.conjugate() / size
+            a, b, c, d = product((stretched, 0, 0, 1 / stretched), product(turn, frame))
+            h = 1 / (abs(a) ** 2 + abs(c) ** 2)
+            z = -(a.conjugate() * b + c.conjugate() * d) * h
+            if kappa:
+                along = (abs(1 + kappa * z) ** 2 + (kappa * h) ** 2).log() / 2
+                gap = acb(along, (1 + kappa * z).arg()) - acb(shadow.centre) * kappa
+                z = acb(gap.real, acb(0, gap.imag).exp().arg()) / kappa + shadow.centre
+            assert close and abs(z.real - shadow.centre.real) < shadow.along
+            assert abs(z.imag - shadow.centre.imag) < shadow.around
+
+
+@kernel
+def _shift_in_doubles(kappa, w, radius, entries):
+    for k, entry in enumerate(neighbourhoods_kernel._shift(kappa, Ball(w, radius))):
+        entries[k, 0], entries[k, 1] = entry.mid, entry.rad
+
+
+def test_the_kernels_shift_holds_the_truth():
+    rng, entries = random.Random(2), np.empty((4, 2), np.complex128)
+    with FINE.working():
+        for _ in range(300):
+            kappa, w, error = 10 ** rng.uniform(-9, 0), complex(rng.gauss(0, 6), rng.gauss(0, 6)), rng.choice([0, 1e-9])
+            _shift_in_doubles(kappa, w, float(error), entries)
+            for (centre, radius), exact in zip(entries, frames.shift(FINE, kappa, acb(w) + error), strict=True):
+                assert (
+                    abs(exact - complex(centre)) < radius.real < (1e-11 + 1e3 * error) * np.exp(kappa * abs(w) / 2) * 20
+                )
