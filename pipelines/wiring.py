@@ -44,7 +44,7 @@ BY_TETRAHEDRA = (
     GROWTH,
 )
 BY_PAIRS = (
-    Step("tile", _tile_halfway, op.check_tile, ("engine", "max_len", "min_len", "jobs")),
+    Step("tile", _tile_halfway, op.check_tile, ("engine", "min_len", "max_len", "jobs")),
     Step("pre_length", op.pair_tiles, op.check_pre_length, ("engine", "max_len", "jobs")),
     *BY_TETRAHEDRA[2:],
 )

@@ -22,6 +22,7 @@ from ..orbit.words import Alphabet, Words
 from ..spectrum import measuring_kernel
 from ..spectrum.fixed_point import RADIUS
 from ..spectrum.geodesic_array import GeodesicArray
+from ..spectrum.steps import Steps
 from ..structure.lengths import ComplexLength, complex_length, core_element
 from ..structure.manifold import Geometry, HyperbolicManifold
 from ..topology.words import Element
@@ -114,7 +115,7 @@ class Summer:
             return self._of_words(array.alphabet, array.words, lengths)
         return self._of_words(array.alphabet, array.words, _unmeasured(len(array)))
 
-    def _of_words(self, alphabet: Alphabet, words: Words, lengths: Array) -> Iterator[Array]:
+    def _of_words(self, alphabet: Alphabet | Steps, words: Words, lengths: Array) -> Iterator[Array]:
         turns = np.zeros((len(words), len(self.characters)), np.int64)
         for c, letters in enumerate(self._letter_turns(alphabet).T if self._homology else ()):
             turns[:, c] = words.totals(letters) % self.order
@@ -123,8 +124,8 @@ class Summer:
     def _tabulate(self, orbit: CertifiedOrbit) -> Array:
         return self.manifold.attempt(self.backend, lambda geometry: orbit.pairings(geometry).wide, self.tally)
 
-    def _turns_of_letters(self, alphabet: Alphabet) -> Array:
-        return self._turns([alphabet.element(bytes([letter])) for letter in range(len(alphabet.paths))])
+    def _turns_of_letters(self, alphabet: Alphabet | Steps) -> Array:
+        return self._turns(alphabet.letters)
 
     def _turns(self, elements: Sequence[Element]) -> Array:
         turns = np.zeros((len(elements), len(self.characters)), np.int64)

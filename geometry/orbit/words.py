@@ -84,10 +84,13 @@ class Alphabet:
         base, loops = self.polyhedron.base, self.polyhedron.loops
         return [path for loop in loops for path in (loop, reverse(self.triangulation, base, loop))]
 
+    @property
+    def letters(self) -> list[Element]:
+        return [self.element(bytes([letter])) for letter in range(len(self.paths))]
+
     def classes(self, homology: Homology, words: Words) -> Array:
         """The coordinates of each word's class, as rows."""
-        letters = [self.element(bytes([letter])) for letter in range(len(self.paths))]
-        return homology.reduced(words.totals(homology.coordinates(letters)))
+        return homology.reduced(words.totals(homology.coordinates(self.letters)))
 
     def element(self, word: bytes) -> Element:
         base = self.polyhedron.base

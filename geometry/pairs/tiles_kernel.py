@@ -159,7 +159,7 @@ def pair_tiles(
             for j in partners[:marked]:
                 v = matrix_of(lifts[j])
                 if _may_hold(tables.tetrahedra[t], _midpoint(u, v, blur)):
-                    g: Any = product(u, inverse(v))  # type: ignore[arg-type]
+                    g: Any = product(u, inverse(v))
                     error = 2.1 * blur * math.sqrt(squared_norm(u) * squared_norm(v))
                     if not is_unwanted(bk, base, within(g, error), search):
                         note(finds[count], g, error, first + i, j)
@@ -210,10 +210,10 @@ def walk(tables: Tables, base: int, finds: Any, faces: Array, sizes: Array) -> i
     for i in range(len(finds)):
         if start + LONGEST_WALK > len(faces):
             return i
-        back: Any = inverse(matrix_of(finds[i]))  # type: ignore[arg-type]
+        back: Any = inverse(matrix_of(finds[i]))
         t, m, drift, size = base, IDENTITY, 0.0, 0
         while size < LONGEST_WALK:
-            f = _next_face(tetrahedra[t], product(back, m), size)  # type: ignore[arg-type]
+            f = _next_face(tetrahedra[t], product(back, m), size)
             if f < 0:
                 break
             faces[start + size], size = f, size + 1

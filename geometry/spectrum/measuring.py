@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from fractions import Fraction
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from ..structure.lengths import complex_length, reported
 from ..structure.manifold import Geometry, HyperbolicManifold
 from ..topology.words import Element, spell
 from .core_curves import CoreMarker
+from .fixed_point import MOST_DIGITS, RADIUS, SHORTEST, UNIT_IN_ONE
 from .geodesic import Geodesic
 
 
@@ -69,8 +71,10 @@ class Measurer:
         insist_on_distinct(len({item.element for item in run}) == len(run))
         run.sort(key=lambda item: item.length.lower)
         first, place, ranked = run[0].length, 0, []
+        # What an array could not tell apart ties here too, so that the order does not depend on the engine.
+        blur = Fraction(2 * RADIUS, UNIT_IN_ONE) if self.digits <= MOST_DIGITS and run[0].low > SHORTEST else 0
         for _, _, length, torsion, element, core_curve, letters in run:
-            if length.lower > first.upper:
+            if length is not first and length.lower > first.upper + blur:
                 first, place = length, place + 1
             shared = replace(length, lower=first.lower) if length is not first else length
             word = spell(self.manifold.triangulation, element)

@@ -45,12 +45,12 @@ class _Measured(NamedTuple):
 
 
 def _joined(parts: Sequence[_Measured]) -> _Measured:
-    loops, lows, highs = zip(*parts or [(ElementArray.of(()), np.empty(0), np.empty(0))], strict=True)
+    loops, lows, highs = zip(*parts or [_Measured(ElementArray.of(()), np.empty(0), np.empty(0))], strict=True)
     return _Measured(ElementArray.joined(loops), np.concatenate(lows), np.concatenate(highs))
 
 
-@lru_cache(4096)
-def _lengths_between(bk: Backend, low: float, high: float) -> tuple[float, float]:
+def _length_range(bk: Backend, low: float, high: float) -> tuple[float, float]:
+    """Bounds for a length whose excess is in this range."""
     with bk.working():
         shortest, longest = (length_of_excess(bk, bk.real(float(x))) for x in (low, high))
         return bk.lower(shortest), bk.upper(longest)
@@ -73,6 +73,7 @@ class RepeatFilter:
         self._complete = 0.0
         """No geodesic shorter than this is missing from what has been released."""
         self._set: GeodesicSet | None = None
+        self._length_range = lru_cache(4096)(partial(_length_range, backend))
 
     def add(self, elements: Sequence[Element]) -> None:
         if elements:
@@ -136,10 +137,6 @@ class RepeatFilter:
         due = waiting.select(below)
         # Of equal keys the sort keeps the first, and the tiles about one base point always come in the same order.
         return due.select(np.lexsort((due.loops.bases, due.loops.sizes, due.low)))
-
-    def _length_range(self, low: float, high: float) -> tuple[float, float]:
-        """Bounds for a length whose excess is in this range."""
-        return _lengths_between(self.backend, low, high)
 
     def _with_a_power_in(self, known: _Measured, low: float, high: float) -> Array:
         """Which of them may have a power with an excess in this range. No other can be repeated there."""

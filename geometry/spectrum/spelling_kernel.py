@@ -86,7 +86,9 @@ def _dictionary(alphabet: Alphabet | Steps) -> Dictionary:
     generators = {k: letters(triangulation, Element.of(t, bytes([f])))[0][0] for (t, f), k in numbers.items()}
     used = {k for word in generators.values() for k in word}
     characters = {k: list(word_text(triangulation, (k,)).encode()) for k in used}
-    return Dictionary(*map(_table, (dict(enumerate(paths)), generators, characters)), isinstance(alphabet, Alphabet))
+    return Dictionary(
+        _table(dict(enumerate(paths))), _table(generators), _table(characters), isinstance(alphabet, Alphabet)
+    )
 
 
 def spelled(alphabet: Alphabet | Steps, words: Words) -> bytes:

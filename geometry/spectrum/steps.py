@@ -41,19 +41,27 @@ class Steps:
         number_steps(neighbours, (loops.faces, loops.starts, loops.sizes, loops.bases), letters)
         return Words.end_to_end(letters, loops.sizes)
 
-    def shortened(self, word: bytes) -> Element:
-        """The loop as it was: it stays at the base point that it was found from."""
+    @property
+    def letters(self) -> list[Element]:
+        """They need not be loops, but what they spell adds up along one."""
+        return [Element.of(t, bytes([f])) for t in range(len(self.triangulation)) for f in range(4)]
+
+    def element(self, word: bytes) -> Element:
         letters = np.frombuffer(word, LETTER)
         return Element.of(int(letters[0]) // 4, (letters % 4).astype(np.uint8).tobytes())
 
+    def shortened(self, word: bytes) -> Element:
+        """The loop stays at the base point that it was found from."""
+        return self.element(word)
+
     def classes(self, homology: Homology, words: Words) -> Array:
         """The coordinates of each word's class, as rows."""
-        return homology.reduced(words.totals(_coordinates(homology)))
+        return homology.reduced(words.totals(_coordinates(self, homology)))
 
 
 @lru_cache(4)
-def _coordinates(homology: Homology) -> Array:
-    return homology.coordinates(Element.of(t, bytes([f])) for t in range(len(homology.triangulation)) for f in range(4))
+def _coordinates(steps: Steps, homology: Homology) -> Array:
+    return homology.coordinates(steps.letters)
 
 
 def wide_gluings(geometry: Geometry) -> Array:

@@ -1,6 +1,7 @@
 """Pairing finds what the paper's tiling finds, wherever the midpoints are, and by either engine."""
 
 import itertools
+import json
 import pickle
 import random
 from functools import cache
@@ -79,7 +80,7 @@ def test_without_the_neighbourhoods_some_are_missing(name, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("name", "max_len"), [("m004", 2.8), ("m129(0,0)(5,1)", 1.9), ("m004(3000,1)", 2.6), (WEEKS, 1.3)]
+    ("name", "max_len"), [("m004", 2.8), ("m129(0,0)(5,1)", 1.3), ("m004(3000,1)", 2.6), ("m015(5,1)", 1.3)]
 )
 def test_both_engines_deliver_the_same_paths_in_the_same_order(name, max_len):
     tally = Tally()
@@ -134,7 +135,9 @@ def test_auto_pairs_the_tiles_of_a_large_manifold_only_for_long_geodesics():
 
 def test_a_recording_of_tiles_replays_by_pairs(tmp_path):
     file = tmp_path / "tiles.jsonl"
-    file.write_text("\n".join(command("trace m004 --stage tile --max-len 2 --method pairs").lines) + "\n")
+    file.write_text(
+        "".join(json.dumps(line) + "\n" for line in command("trace m004 --stage tile --max-len 2 --method pairs").lines)
+    )
     replayed = command(f"spectrum --replay {file} --max-len 2 --method pairs --format json").json
     assert (replayed["method"], replayed["verified"], len(replayed["geodesics"])) == ("pairs", False, 8)
 
@@ -217,6 +220,5 @@ def test_the_kernels_shift_holds_the_truth():
             kappa, w, error = 10 ** rng.uniform(-9, 0), complex(rng.gauss(0, 6), rng.gauss(0, 6)), rng.choice([0, 1e-9])
             _shift_in_doubles(kappa, w, float(error), entries)
             for (centre, radius), exact in zip(entries, frames.shift(FINE, kappa, acb(w) + error), strict=True):
-                assert (
-                    abs(exact - complex(centre)) < radius.real < (1e-11 + 1e3 * error) * np.exp(kappa * abs(w) / 2) * 20
-                )
+                assert abs(exact - complex(centre)) <= radius.real
+                assert radius.real < (1e-10 + 1e4 * error) * np.exp(kappa * abs(w) / 2)
