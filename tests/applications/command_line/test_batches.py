@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from lenspec.applications.printing import listings
 from lenspec.applications.printing.array_rows_kernel import WORD, filled_in
 from lenspec.arithmetic.decimals import written
-from lenspec.geometry.spectrum import ordering_arrays
+from lenspec.geometry.spectrum import ordering
 from numpy import array
 
 LINE = "spectrum m003 --max-len 4 --method orbit --engine compiled --format"
@@ -19,7 +19,7 @@ LINE = "spectrum m003 --max-len 4 --method orbit --engine compiled --format"
 
 @pytest.fixture(autouse=True)
 def small_batches(monkeypatch):
-    monkeypatch.setattr(ordering_arrays, "BATCH", 16)
+    monkeypatch.setattr(ordering, "BATCH", 16)
 
 
 @pytest.mark.parametrize("form", ["csv", "json", "jsonl", "table", "csv --grouped"])
