@@ -21,7 +21,7 @@ NODE = np.dtype([("stem", np.uint32), ("letter", np.uint32)], align=True)
 """A word, as its last letter and the place in the *trail* of its stem, the letters before that."""
 
 STEM = np.dtype([("m", np.complex128, 4), ("drift", np.float64), *NODE.descr], align=True)
-"""A node that has been multiplied out. The trail holds those from which the nodes on the stack descend."""
+"""A node that has been multiplied out. The trail holds those that have had children."""
 
 WANTED, POSTPONED, DOUBTFUL = range(3)
 """The kinds of word that the kernel writes."""
@@ -122,14 +122,13 @@ def _choose(flags: Array, lanes: int, chosen: Array) -> int:
 def walk_subtrees(
     table: Any, wanted: Range, seeds: tuple[Array, Array, Array], budget: int, room: Room, output: Output
 ) -> int:
-    """Returns the number of elements looked at, or -1 if the stack or the trail is too small."""
+    """Returns the number of elements looked at, or -1 if the stack is too small."""
     faces, (stack, trail, blocks), chosen = table[0], room, np.empty(LANES, np.uint32)
     block, top, visited = blocks[0], len(seeds[1]), index(0)
-    planted = _plant(faces, seeds, stack, trail)
+    last = _plant(faces, seeds, stack, trail)
     while top > 0 and visited < budget:
-        # Above the seeds, stems rise along the stack. So the trail is free beyond that of the top node.
-        lanes, last = min(top, LANES, budget - visited), max(planted, index(stack[top - 1].stem))
-        if top + LANES * faces.count >= len(stack) or last + LANES >= len(trail):
+        lanes = min(top, LANES, budget - visited)
+        if top + LANES * faces.count > len(stack):
             return -1
         top, visited = top - lanes, visited + lanes
         for i in range(lanes):
@@ -155,12 +154,12 @@ def walk_subtrees(
 
 def descend(table: Array, wanted: Range, seeds: Words, budget: int) -> tuple[Finds, Words]:
     """As `search.descend`, for seeds that are not empty. It also returns the doubtful words, left unvisited."""
-    depth, count = 4 * LANES * int(table["count"][0]), budget // 16 + len(seeds) + 64 * LANES
-    planted, block = int(seeds.sizes.sum()), new_block()
+    depth, count = 32 * LANES * int(table["count"][0]), budget // 16 + len(seeds) + 64 * LANES
+    trail, block = np.empty(1 + int(seeds.sizes.sum()) + budget, STEM), new_block()
     while max(depth, count) < LARGEST_ROOM:
         letters, sizes, kinds = np.empty(16 * count, np.uint8), np.empty(count, np.int32), np.empty(count, np.uint8)
         output = Output(letters, sizes, kinds, used := np.zeros(2, np.int64))
-        room = Room(np.empty(len(seeds) + depth, NODE), np.empty(planted + depth, STEM), block)
+        room = Room(np.empty(len(seeds) + depth, NODE), trail, block)
         visited = walk_subtrees(table, wanted, seeds.arrays, budget, room, output)
         if visited < 0:
             depth *= 4
