@@ -21,9 +21,11 @@ ROUNDING = 2.0**-100
 HALVINGS = 8
 TAYLOR = tuple(
     (float(term), float(term - Fraction(float(term))))
-    for term in (Fraction(1, math.factorial(k)) for k in range(15, -1, -1))
+    for term in (Fraction(1, math.factorial(k)) for k in range(8, -1, -1))
 )
-"""1/15!, ..., 1/1!, 1/0!, each as two doubles."""
+"""1/8!, ..., 1/1!, 1/0!, each as two doubles."""
+TAIL, TAIL_ROUNDING = tuple(1 / math.factorial(k) for k in range(15, 8, -1)), 2.0**-68
+"""1/15!, ..., 1/9!. These terms are so small that plain doubles serve, with at most this error."""
 LARGEST_EXPONENT = 12.0
 """Halved eight times it is below 0.047, and the series has a remainder below ROUNDING."""
 
@@ -87,7 +89,10 @@ def times(x: Wide, y: Wide) -> Wide:
 def exponential(z: complex) -> Wide:
     """A short Taylor series for a small part of z, squared again and again."""
     part = Wide(complex(z.real / 2**HALVINGS, z.imag / 2**HALVINGS), 0j, TINY)
-    result = Wide(0j, 0j, 0.0)
+    tail = 0j
+    for term in TAIL:
+        tail = tail * part.high + term
+    result = Wide(tail, 0j, TAIL_ROUNDING)
     for high, low in TAYLOR:
         result = plus(times(result, part), Wide(complex(high), complex(low), ROUNDING))
     remainder = ROUNDING if abs(z.real) + abs(z.imag) <= LARGEST_EXPONENT else math.inf

@@ -36,10 +36,13 @@ def _product(pairings: Array, word: Array) -> tuple[Wide, Wide, Wide, Wide, floa
     As in `products`, each step's error is moved to the left, and adds to the drift.
     """
     a, b, c, d, drift, magnitude = ONE, Wide(0j, 0j, 0.0), Wide(0j, 0j, 0.0), ONE, 0.0, 2.0
-    for s in word:
+    for k, s in enumerate(word):
         e, f, g, h = _entry(pairings, s, 0), _entry(pairings, s, 1), _entry(pairings, s, 2), _entry(pairings, s, 3)
-        a, b = plus(times(a, e), times(b, g)), plus(times(a, f), times(b, h))
-        c, d = plus(times(c, e), times(d, g)), plus(times(c, f), times(d, h))
+        if k == 0:
+            a, b, c, d = e, f, g, h
+        else:
+            a, b = plus(times(a, e), times(b, g)), plus(times(a, f), times(b, h))
+            c, d = plus(times(c, e), times(d, g)), plus(times(c, f), times(d, h))
         error = a.rad + b.rad + c.rad + d.rad
         magnitude = math.sqrt(norm(a.high) + norm(b.high) + norm(c.high) + norm(d.high))
         drift = (drift + error * (magnitude + error) * 1.001) * UP

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from command_line import lenspec as command
 from flint import acb
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from lenspec.applications.printing import listings
 from lenspec.arithmetic import Arb
@@ -44,6 +44,9 @@ def test_wide_sums_and_products_hold_the_truth(x, y):
 
 @seeded
 @given(st.floats(0, 8), st.floats(-2, 2))
+@example(12.0, 0.0)
+@example(-6.0, 6.0)
+@example(0.0, 12.0)
 def test_the_wide_exponential_holds_the_truth(x, y):
     with FINE.working():
         found, truth = wide.exponential(complex(x, y)), acb(x, y).exp()
