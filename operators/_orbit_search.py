@@ -11,7 +11,7 @@ from fractions import Fraction
 from ..arithmetic import Backend, resolve
 from ..arithmetic.errors import BadInput
 from ..geometry.doubles.engine import Engine, engine_for
-from ..geometry.orbit.cost import windows
+from ..geometry.orbit.cost import searches, windows
 from ..geometry.orbit.planning import planned
 from ..geometry.orbit.search import Window
 from ..geometry.orbit.tiling import Orbit, OrbitTiling
@@ -25,10 +25,10 @@ from .help import explains_options
 from .options import Length, cutoff, whole_number
 
 
-def windows_up_to(max_len: Fraction | None) -> Iterator[Window]:
+def searches_up_to(max_len: Fraction | None) -> Iterator[Window]:
     """Before a long search, it does not pay to stop for the shortest geodesics."""
     skipped = 2 if max_len is not None and max_len > 3 else 0
-    return windows(itertools.islice(rounds(max_len), skipped, None))
+    return searches(itertools.islice(rounds(max_len), skipped, None))
 
 
 def are_all_base_points(centres: Sequence[Centre | Orbit]) -> bool:
@@ -72,10 +72,11 @@ class OrbitSearch(Worker[Centre | Orbit, Lifts]):
             self.tally.elements += len(tiles)
             return Lifts(watermark, orbit.manifold, self.backend.rigorous, orbit, tiles)
 
-        for window in windows_up_to(self.max_len):
-            for tiles in search.search(window):
-                yield event(window.shortest, tiles)
-            yield event(window.longest, ())
+        for parts in map(windows, searches_up_to(self.max_len)):
+            for window, batches in zip(parts, search.sweep(parts), strict=True):
+                for tiles in batches:
+                    yield event(window.shortest, tiles)
+                yield event(window.longest, ())
 
 
 @explains_options

@@ -15,7 +15,7 @@ from rich.table import Table
 from ...arithmetic.decimals import outward
 from ...geometry.tiling.cost import HOPELESS
 from ...operators import events
-from ...operators._orbit_search import windows_up_to
+from ...operators._orbit_search import searches_up_to
 from ...streams import Tally
 
 QUIET_SECONDS = 0.5
@@ -88,7 +88,7 @@ class Bar:
             self.watermark = max(self.watermark, event.watermark)
         elif self.forecast:
             if isinstance(event, events.Lifts) and not self.forecast.restarts:
-                windows = windows_up_to(Fraction(min(self.forecast.goal, HOPELESS)))
+                windows = searches_up_to(Fraction(min(self.forecast.goal, HOPELESS)))
                 self.forecast.restarts = [window.longest for window in windows]
             # Tiling runs ahead in rounds. When it resumes, the watermark has caught up with the work done.
             self.forecast.reached(self.watermark, now)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterable, Iterator
 
@@ -9,10 +10,10 @@ from ..structure.manifold import HyperbolicManifold
 from ..tiling.cost import rough_volume
 from .search import Window
 
-SECONDS_PER_NODE, SECONDS_PER_GENERIC_NODE = 1.5e-7, 4e-4
-SECONDS_PER_GEODESIC = 1.5e-5
-BYTES_PER_GEODESIC, BYTES_WHILE_SORTING = 60, 130
-MOST_IN_A_WINDOW, MOST_CUTS = 6_000_000, 10_000
+SECONDS_PER_NODE, SECONDS_PER_GENERIC_NODE = 7e-8, 4e-4
+SECONDS_PER_GEODESIC = 7e-6
+BYTES_PER_GEODESIC, BYTES_WHILE_SORTING, BYTES_WHILE_HELD = 60, 130, 22
+MOST_IN_A_WINDOW, MOST_IN_A_SEARCH, MOST_CUTS = 3_000_000, 20_000_000, 10_000
 
 
 def geodesics_up_to(length: float) -> float:
@@ -31,24 +32,32 @@ def search_seconds(manifold: HyperbolicManifold, covering_cosh: float, length: f
 
 
 def memory(length: float, kept: bool) -> float:
-    """In bytes: for the largest window, and for all the geodesics if they are kept."""
+    """In bytes: for the largest window, for the rest of its search, and for all the geodesics if they are kept."""
     count = geodesics_up_to(length)
-    return BYTES_WHILE_SORTING * min(count, MOST_IN_A_WINDOW) + BYTES_PER_GEODESIC * count * kept
+    sorted_at_once = min(count, MOST_IN_A_WINDOW)
+    held = min(count, MOST_IN_A_SEARCH) - sorted_at_once
+    return BYTES_WHILE_SORTING * sorted_at_once + BYTES_WHILE_HELD * held + BYTES_PER_GEODESIC * count * kept
 
 
-def windows(lengths: Iterable[float]) -> Iterator[Window]:
-    """Between successive lengths, and cut further so that none holds too many geodesics.
+def _cut(whole: Window, most: float) -> list[Window]:
+    """Into parts with at most so many geodesics. The cuts are made as early as they can be."""
+    cuts = [whole.longest]
+    while len(cuts) < MOST_CUTS:
+        if (left := geodesics_up_to(cuts[-1]) - most) <= geodesics_up_to(whole.shortest):
+            break
+        cuts.append(cuts[-1] + math.log(left / geodesics_up_to(cuts[-1])) / 2)
+    ends = sorted({whole.shortest, *(cut for cut in cuts if cut > whole.shortest)})
+    return [Window(*pair) for pair in itertools.pairwise(ends)]
 
-    The search starts again for each, so the cuts are made as early as they can be.
-    """
+
+def searches(lengths: Iterable[float]) -> Iterator[Window]:
+    """Between successive lengths, and cut further so that no search finds more words than can be held."""
     shortest = 0.0
     for length in lengths:
-        cuts = [length]
-        while len(cuts) < MOST_CUTS:
-            if (left := geodesics_up_to(cuts[-1]) - MOST_IN_A_WINDOW) <= geodesics_up_to(shortest):
-                break
-            cuts.append(cuts[-1] + math.log(left / geodesics_up_to(cuts[-1])) / 2)
-        for longest in reversed(cuts):
-            if longest > shortest:
-                yield Window(shortest, longest)
-                shortest = longest
+        yield from _cut(Window(shortest, length), MOST_IN_A_SEARCH)
+        shortest = max(shortest, length)
+
+
+def windows(search: Window) -> list[Window]:
+    """Its parts, each with no more geodesics than can be sorted at once."""
+    return _cut(search, MOST_IN_A_WINDOW)

@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 import pickle
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from typing import Any, NamedTuple, TypeAlias
 
+from ...arithmetic.arrays import Array
 from ...arithmetic.backend import Backend
 from ...streams.events import Tally
 from ..doubles.engine import COMPILED, GENERIC, Engine
@@ -19,7 +20,8 @@ from ..tiling.centres import Tile
 from ..topology.packed import Packed
 from .certificate import ROOT, Certificate, CertifiedOrbit
 from .completion import further_faces
-from .cost import SECONDS_PER_GENERIC_NODE, nodes_within
+from .cost import SECONDS_PER_GENERIC_NODE, geodesics_up_to, nodes_within
+from .dealing_kernel import bound_excesses, dealt
 from .jobs import Jobs
 from .polyhedron import LEAN
 from .search import Range, Window, range_of
@@ -29,6 +31,7 @@ from .words import Words
 NODES_IN_A_JOB, NODES_IN_A_GENERIC_JOB = 250_000, 250
 JOBS_AHEAD = 4
 """For each worker, so that none waits while the later stages take their turn."""
+JOBS_IN_A_HELD_BATCH = 16
 
 
 @dataclass(frozen=True)
@@ -78,6 +81,8 @@ class Share(NamedTuple):
     visited: int
 
 
+Pile: TypeAlias = list[tuple[Array, Array]]
+"""Batches of words that wait for their window, as letters and sizes, which is the least that they need."""
 Making: TypeAlias = Callable[[CertifiedOrbit, Words], Any]
 
 
@@ -111,6 +116,10 @@ _unpickled = lru_cache(4)(pickle.loads)
 def _remote_job(pickled: bytes, *arguments: Any) -> Share:
     """A worker certifies the manifold and the polyhedron for itself, once."""
     return _job(_unpickled(pickled), *arguments)
+
+
+def _dealt(backend: Backend, ranges: Sequence[Range], orbit: CertifiedOrbit, words: Words) -> list[Words]:
+    return dealt(orbit.attempt(backend, COMPILED, lambda certificate: certificate.table), ranges, words)
 
 
 def _engine_for(orbit: CertifiedOrbit, wanted: Range, engine: Engine) -> Engine:
@@ -155,9 +164,37 @@ class OrbitTiling:
     def search(self, window: Window) -> Iterator[OrbitTiles]:
         for share in self.shares(window):
             found, visited = (share.made, share.visited) if share else (Words.of(()), 0)
-            self.serial += 1
-            self.tally.rejections += visited - len(found)
-            yield OrbitTiles(self.orbit, found, window, self.token, self.serial)
+            yield self._tiles(found, window, visited)
+
+    def sweep(self, windows: Sequence[Window]) -> Iterator[Iterator[OrbitTiles]]:
+        """As `search`, for each of some adjacent windows in turn. The search for the first serves the others too."""
+        seconds = SECONDS_PER_GENERIC_NODE * geodesics_up_to(windows[-1].longest)
+        if len(windows) == 1 or not self.engine.runs(bound_excesses, to_come=seconds):
+            yield from map(self.search, windows)
+            return
+        held: list[Pile] = [[] for _ in windows[1:]]
+        yield self._search_and_hold(windows, held)
+        yield from map(self._release, windows[1:], held)
+
+    def _search_and_hold(self, windows: Sequence[Window], held: list[Pile]) -> Iterator[OrbitTiles]:
+        ranges = [self.orbit.attempt(self.backend, self.engine, partial(self._range, window)) for window in windows]
+        whole = Window(windows[0].shortest, windows[-1].longest)
+        for share in self.shares(whole, partial(_dealt, self.backend, ranges)):
+            found, *later = share.made if share else [Words.of(())]
+            for pile, words in zip(held, later, strict=False):
+                pile.append((words.letters, words.sizes))
+            yield self._tiles(found, windows[0], share.visited if share else 0)
+
+    def _release(self, window: Window, pile: Pile) -> Iterator[OrbitTiles]:
+        while pile:
+            words = Words.joined([Words.end_to_end(*arrays) for arrays in pile[-JOBS_IN_A_HELD_BATCH:]])
+            del pile[-JOBS_IN_A_HELD_BATCH:]
+            yield self._tiles(words, window, 0)
+
+    def _tiles(self, words: Words, window: Window, visited: int) -> OrbitTiles:
+        self.serial += 1
+        self.tally.rejections += visited - len(words)
+        return OrbitTiles(self.orbit, words, window, self.token, self.serial)
 
     def shares(self, window: Window, make: Making | None = None) -> Iterator[Share | None]:
         """Each job's, once, and None while we wait. `make` runs within the job, on the elements that it finds."""

@@ -23,6 +23,7 @@ from lenspec.geometry.orbit import certificate, choosing, cost, selecting, tilin
 from lenspec.geometry.orbit.certificate import CertifiedOrbit
 from lenspec.geometry.orbit.planning import planned
 from lenspec.geometry.orbit.representatives_kernel import UNDECIDED
+from lenspec.geometry.orbit.search import Window
 from lenspec.geometry.space.spinors import axis, eigenvalue
 from lenspec.geometry.spectrum import measuring_kernel
 from lenspec.geometry.structure import dirichlet
@@ -30,7 +31,7 @@ from lenspec.geometry.topology.words import Element
 from lenspec.operators import either_method
 from lenspec.operators.options import Options
 from lenspec.pipelines import Run
-from lenspec.streams import iterate
+from lenspec.streams import Tally, iterate
 from reactivex import operators as ops
 from spectra import CUTOFFS, assert_agrees
 
@@ -189,8 +190,25 @@ def test_small_windows_and_batches_change_nothing(monkeypatch):
     expected = sorted((g.length.upper, g.word) for g in lenspec.length_spectrum("m004", 4.5, method="orbit"))
     monkeypatch.setattr(cost, "MOST_IN_A_WINDOW", 60)
     monkeypatch.setattr("lenspec.geometry.spectrum.ordering.BATCH", 7)
-    assert len(list(cost.windows([4.5]))) > 8
-    assert sorted((g.length.upper, g.word) for g in lenspec.length_spectrum("m004", 4.5, method="orbit")) == expected
+    assert len(cost.windows(Window(0.0, 4.5))) > 8
+    visits = []
+    for most in 60, 250:
+        monkeypatch.setattr(cost, "MOST_IN_A_SEARCH", most)
+        run = Run("m004", Options(method="orbit"), 4.5)
+        found = run.spectrum(run.geodesics(Fraction(9, 2)), Fraction(9, 2))
+        assert found.verified and sorted((g.length.upper, g.word) for g in found) == expected
+        visits.append(run.tallies["tile"].elements + run.tallies["tile"].rejections)
+    assert visits[1] < 0.6 * visits[0]
+
+
+def test_a_held_word_at_the_edge_of_a_window_goes_to_both_sides():
+    orbit = orbit_of("m004").certified
+    edge = float(lenspec.length_spectrum("m004", 2)[-1].length)
+    search = tiling.OrbitTiling(orbit, Arb(), COMPILED, 1, None, Tally())
+    parts = [Window(0.0, 1.5), Window(1.5, edge), Window(edge, 2.5)]
+    swept = [sorted(word for batch in batches for word in batch.words) for batches in search.sweep(parts)]
+    assert swept == [sorted(word for batch in search.search(part) for word in batch.words) for part in parts]
+    assert set(swept[1]) & set(swept[2])
 
 
 def test_the_generic_code_settles_what_blurred_kernels_leave(monkeypatch):
