@@ -5,17 +5,13 @@ import json
 import sys
 import time
 from statistics import median
-from unittest import mock
 
 import lenspec
 
 if __name__ == "__main__":
     name, cutoff, method = sys.argv[1:]
-    for warm_up in ("orbit", "tetrahedra") if method == "auto" else [method]:
+    for warm_up in ("orbit", "tetrahedra", "pairs") if method == "auto" else [method]:
         lenspec.length_spectrum(name, 3.5, engine="compiled", method=warm_up)
-    # Only deep runs need this kernel, which is not to be compiled on the clock.
-    with mock.patch("lenspec.geometry.tiling.frontier.LONGEST_RING", 0):
-        lenspec.length_spectrum(name, 3, method="tetrahedra")
     gc.collect()
     times = []
     while not times or (sum(times) < 3 and len(times) < 5):

@@ -24,7 +24,7 @@ PATIENCE = 10
 
 SEIFERT_WEBER = "ododecld01_00007(1,0)"
 DEEP = ["m003", "m004", "m129", SEIFERT_WEBER, "m003(-3,1)", "m003(-2,3)", "m007(3,1)", "m160(3,1)", "m015", "m125"]
-HUGE_FILLINGS = [f"m004({10**k},1)" for k in (2, 4, 6, 12, 30)] + ["m129(1000,1)(1,999)", "m129(0,0)(100000,3)"]
+HUGE_FILLINGS = [f"m004({10**k},1)" for k in (2, 4, 6, 12, 15)] + ["m129(1000,1)(1,999)", "m129(0,0)(100000,3)"]
 DEEP_CUSPS = ["m004", "m129", "m203", "s776"]
 """Their horoballs take up much of the volume."""
 CROSSED_CORES = ["m003(-3,1)", "m003(-2,3)", "m004(5,1)", SEIFERT_WEBER]

@@ -111,7 +111,7 @@ class Round:
         finds: list[Find] = []
         for count, (one, other) in enumerate(pairs, 1):
             finds += self._attempt(partial(Pairing.finds, one=one, other=other))
-            if count % PAIRS_BETWEEN_PAUSES == 0 or one.vertex != BODY:
+            if count % (PAIRS_BETWEEN_PAUSES if one.vertex == BODY else 8) == 0:
                 yield
         self._loops.append(ElementArray.of(Element.of(self.search.base, find.loop) for find in finds))
         self._ranks.append(np.array([find.rank for find in finds]))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Generator, Iterator, Sequence
 from functools import lru_cache, partial
 from typing import NamedTuple
@@ -25,6 +26,8 @@ from .geodesic_set_kernel import classify, sift
 
 FIRST_SLICE, LARGEST_SLICE = 64, 8192
 LARGEST_BACKLOG = 100_000
+LARGEST_SORT, SAMPLE = 2**19, 64
+"""About so many candidates are sorted between two pauses, as one in so many of them shows."""
 VERDICTS_BETWEEN_PAUSES = 8
 SECONDS_PER_VERDICT = 8e-4
 """Roughly, in the generic code."""
@@ -108,34 +111,39 @@ class RepeatFilter:
         with bk.working():
             limit = excess(bk, bk.real(watermark))
             settled, limit_above = bk.lower(limit), bk.upper(limit)
-        due = self._due(limit_above)
-        start = 0
-        while start < len(due.low):
-            stop = start + self._slice
-            new = yield from self._sift(due.select(slice(start, stop)))
-            start, self._slice = stop, min(4 * self._slice, LARGEST_SLICE)
+        for batch, following in self._slices(limit_above):
+            new = yield from self._sift(batch)
             loops, is_first = new.loops, not self._found
             self._remember(new)
             if is_first and len(loops) > 1:
                 # The shortest goes ahead, since it is often all that is wanted. No later one is below the second.
                 yield loops[:1], min(watermark, self._length_range(new.low[1], new.high[1])[0])
                 loops = loops[1:]
-            pending = self._length_range(due.low[stop], due.high[stop])[0] if stop < len(due.low) else watermark
+            pending = watermark if following is None else self._length_range(following, following)[0]
             self._complete = min(watermark, pending)
             yield loops, self._complete
         self._settled = settled
-        if not start:
+        if self._complete < watermark:
             self._complete = watermark
             yield (), watermark
 
+    def _slices(self, limit: float) -> Iterator[tuple[_Measured, float | None]]:
+        """Takes out all that may be below the limit. Each slice but the last has a bound for the excess of the rest."""
+        sample = np.sort(np.concatenate([[math.inf], *(part.low[::SAMPLE] for part in self._waiting)]))
+        stops = sample[LARGEST_SORT // SAMPLE :: LARGEST_SORT // SAMPLE]
+        for stop in *stops[stops < limit], None:
+            due, start = self._due(limit if stop is None else stop), 0
+            while start < len(due.low):
+                end, self._slice = start + self._slice, min(4 * self._slice, LARGEST_SLICE)
+                yield due.select(slice(start, end)), due.low[end] if end < len(due.low) else stop
+                start = end
+
     def _due(self, limit: float) -> _Measured:
-        """Takes out all that may be below the limit, in an order that depends neither on the engine nor on the jobs."""
-        waiting = _joined(self._waiting)
-        below = waiting.low <= limit
-        later = waiting.select(~below)
-        self._waiting = [later.compact() if len(later.low) < LARGEST_BACKLOG else later]
-        due = waiting.select(below)
-        # Of equal keys the sort keeps the first, and the tiles about one base point always come in the same order.
+        """Takes out those up to the limit, in an order that depends neither on the engine nor on the jobs."""
+        parts = [(part, part.low <= limit) for part in self._waiting]
+        self._waiting = [part.select(~below) for part, below in parts if not below.all()]
+        due = _joined([part if below.all() else part.select(below).compact() for part, below in parts])
+        # Of equal keys the sort keeps the first, and the candidates of one base point always come in the same order.
         return due.select(np.lexsort((due.loops.bases, due.loops.sizes, due.low)))
 
     def _with_a_power_in(self, known: _Measured, low: float, high: float) -> Array:

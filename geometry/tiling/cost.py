@@ -26,7 +26,7 @@ REACH_BEFORE_AN_ORBIT = 4.0
 HOPELESS = 14
 """A length that would take too long with any description."""
 
-BYTES_PER_TILE = 22
+BYTES_PER_TILE = 50
 SECONDS_PER_TILE = 3e-7
 SECONDS_PER_GENERIC_TILE = 2e-4
 SECONDS_PER_TETRAHEDRON = 6e-4

@@ -208,30 +208,3 @@ def expand(tetrahedra: Any, round_: Round, arrays: Arrays, cursor: Cursor, budge
         cursor = _file(round_, arrays, Cursor(stop, tail, nodes, new_tiles, new_lifts), arrivals[:arrived])
         budget, rejections = budget - (stop - head), rejections + open_faces - arrived
     return cursor[:], rejections, True
-
-
-@kernel
-def multiply_out(tetrahedra: Any, round_: Round, tree: Array, first: int, tiles: Any) -> None:
-    """Fills `tiles` with the nodes from `first` on. Neighbours in the tree share most of their ancestors."""
-    # The last of these nodes is the deepest, since they once waited together in a breadth-first queue.
-    deepest = depth(tree, first + len(tiles) - 1)
-    ancestors, top = np.empty(deepest + 1, TILE), 0
-    missing = np.empty(deepest + 1, np.int64)
-    _put(ancestors[0], IDENTITY, 0.0, index(0), round_.base, index(0))
-    for i in range(len(tiles)):
-        # Up to the last ancestor that this node shares with the one before it, and then down to the node.
-        node, count = first + i, 0
-        while ancestors[top].node != node:
-            if ancestors[top].node > node:
-                top -= 1
-            else:
-                missing[count], count, node = node, count + 1, parent(tree, node)
-        for node in missing[:count][::-1]:
-            above, f = ancestors[top], last_face(tree, node)
-            here = tetrahedra[above.tetrahedron]
-            m, drift = step(matrix_of(above), above.drift, here, f)
-            top += 1
-            _put(ancestors[top], m, drift, node, here.neighbours[f], 1 << here.entries[f])
-        tiles[i] = tile = ancestors[top]
-        point = position(matrix_of(tile), tile.drift)
-        tiles[i].closed |= hiding_walls(tetrahedra[tile.tetrahedron], point, round_.cosh, round_.sinh) & FACE_BITS

@@ -19,14 +19,12 @@ from ..topology.words import Path
 from .cell_table import MOST_ROUNDS, MOST_TETRAHEDRA, CellTable
 from .cells import Cell
 from .centres import Tile
-from .frontier import Frontier
-from .point_tiling_kernel import GROUP, TILE, Arrays, Cursor, Round, expand, last_face, multiply_out, parent
+from .point_tiling_kernel import GROUP, TILE, Arrays, Cursor, Round, expand, last_face, parent
+from .ring import Ring
 
 LARGEST_TREE = 2**30
 FIRST_BUDGET, LARGEST_BUDGET = 256, 65536
 """The tiles that are expanded between two pauses."""
-EXPANDED_PER_RESUMED = 3
-"""So many tiles are expanded for each that is multiplied out again. More would lengthen the paths and the drift."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -102,21 +100,21 @@ class Tiler:
             return
         expected = int(1.02 * self.table.size * (cosh / self.round.cosh) ** 2)
         self.round = Round(self.round.number + 1, self.base, cosh, sinh, self.round.side)
-        tree, nodes, frontier = np.empty(expected + _room(expected), np.uint32), 0, Frontier(expected)
+        tree, nodes, ring = np.empty(expected + _room(expected), np.uint32), 0, Ring(expected)
         while True:
             room = _room(nodes)
             if max(self.table.size + room, expected) > self.table.capacity:
                 yield from self._enlarge_table(expected)
             if nodes + room > len(tree):
                 tree = _with_room(tree, nodes, nodes // 2 + room)
-            budget = self._fill_ring(tetrahedra, frontier, tree, nodes)
-            arrays = Arrays(self.table.rows, tree, frontier.ring, np.empty((room, 2), np.int32), np.empty(room, TILE))
-            cursor = Cursor(frontier.head, frontier.tail, nodes, 0, 0)
-            fields, rejections, decided = expand(tetrahedra, self.round, arrays, cursor, budget)
-            frontier.head, frontier.tail, nodes, new_tiles, new_lifts = fields
+            ring.make_room(room)
+            arrays = Arrays(self.table.rows, tree, ring.tiles, np.empty((room, 2), np.int32), np.empty(room, TILE))
+            cursor = Cursor(ring.head, ring.tail, nodes, 0, 0)
+            fields, rejections, decided = expand(tetrahedra, self.round, arrays, cursor, _budget(nodes))
+            ring.head, ring.tail, nodes, new_tiles, new_lifts = fields
             self.table.size += new_tiles
             tally.rejections += rejections
-            self.gave_up, finished = not decided, decided and frontier.is_empty()
+            self.gave_up, finished = not decided, decided and ring.head == ring.tail
             tiles, lifts = arrays.new_tiles[:new_tiles], arrays.new_lifts[:new_lifts]
             del arrays  # The table and the ring may soon be replaced by larger ones.
             yield PackedTiles(tree, tiles, lifts, self.base, backend), finished
@@ -129,14 +127,3 @@ class Tiler:
             raise LimitReached(f"one base point needs more than {LARGEST_TREE:,} tiles")
         for _ in self.table.enlarge(capacity):
             yield (), False
-
-    def _fill_ring(self, tetrahedra: Array, frontier: Frontier, tree: Array, nodes: int) -> int:
-        """With the tiles that are next, and room for their children. Returns how many tiles to expand."""
-        if not frontier.is_too_long_for_the_ring():
-            frontier.make_room(_room(nodes))
-            return _budget(nodes)
-        frontier.defer_all(nodes)
-        resumed = frontier.resume(_budget(nodes) // EXPANDED_PER_RESUMED, _room(nodes))
-        multiply_out(tetrahedra, self.round, tree, resumed.start, frontier.ring[: len(resumed)])
-        # This covers all that were resumed, so the ring will again hold only the newest nodes.
-        return EXPANDED_PER_RESUMED * len(resumed)

@@ -116,6 +116,12 @@ def test_the_kernels_resume_where_they_ran_out_of_room(monkeypatch):
     assert candidates("m004(30,1)", 5, "compiled") == expected
 
 
+def test_candidates_that_are_sorted_in_pieces_give_the_same_words(monkeypatch):
+    expected = [g.word for g in paired("m004", 4.5)]
+    monkeypatch.setattr("lenspec.geometry.spectrum.repeats.LARGEST_SORT", 128)
+    assert [g.word for g in paired("m004", 4.5)] == expected
+
+
 @pytest.mark.parametrize("backend", ["floating", "mpmath"])
 def test_unverified_backends(backend):
     found = paired("m004(30,1)", 2.3, backend=backend, engine="auto")

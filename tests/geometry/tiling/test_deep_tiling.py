@@ -1,4 +1,4 @@
-"""The tiler's economies for deep runs, forced on a shallow one."""
+"""What a deep run can meet with, forced on a shallow one."""
 
 import random
 import signal
@@ -7,42 +7,12 @@ import threading
 import lenspec
 import pytest
 from lenspec import operators
-from lenspec.arithmetic import Arb, Floating
+from lenspec.arithmetic import Arb
 from lenspec.geometry.doubles.engine import COMPILED, GENERIC
-from lenspec.geometry.tiling import cell_table, frontier, tiler
-from lenspec.geometry.tiling.cells import cell_of
+from lenspec.geometry.tiling import tiler
 from lenspec.geometry.tiling.centres import Point
 from lenspec.geometry.tiling.point_tiling import PointTiling
-from lenspec.geometry.tiling.point_tiling_kernel import depth
 from lenspec.streams import Tally, iterate
-
-
-def tiles(manifold):
-    """Each as its base, its tetrahedron and where it is, since another order of search finds other paths."""
-    events = iterate(operators.base_points(manifold).pipe(operators.tile(max_len=2.5)))
-    found = [(event.centre.base, *tile) for event in events for tile in event.tiles]
-    return manifold.attempt(
-        Floating(), lambda g: sorted(cell_of(g.bk, (base, t), g.along(base, path), 0.01) for base, t, path in found)
-    )
-
-
-@pytest.mark.parametrize("longest", [0, 300, 1500])
-def test_tiles_whose_matrices_were_forgotten_come_out_the_same(monkeypatch, longest):
-    manifold = lenspec.load("m003(-3,1)")
-    expected, multiply_out, calls = tiles(manifold), tiler.multiply_out, []
-    monkeypatch.setattr(frontier, "LONGEST_RING", longest)
-    monkeypatch.setattr(tiler, "LARGEST_BUDGET", 1024)
-    monkeypatch.setattr(cell_table, "SPARE_ROWS", 0)
-
-    def checked_multiply_out(*arguments):
-        *_, tree, first, resumed = arguments
-        depths = [depth(tree, first + i) for i in range(len(resumed))]
-        assert max(depths) == depths[-1]
-        calls.append(multiply_out(*arguments))
-
-    monkeypatch.setattr(tiler, "multiply_out", checked_multiply_out)
-    assert tiles(manifold) == expected
-    assert calls
 
 
 def tiling(name, engine=COMPILED):
@@ -51,14 +21,6 @@ def tiling(name, engine=COMPILED):
 
 def count(tiling, radius):
     return sum(len(batch) for batch, _ in tiling.grow(radius))
-
-
-def test_a_round_goes_on_after_a_slice_of_the_deferred_tiles_that_adds_nothing(monkeypatch):
-    expected = count(tiling("m003(-3,1)"), 4.5)
-    monkeypatch.setattr(frontier, "LONGEST_RING", 0)
-    monkeypatch.setattr(tiler, "FIRST_BUDGET", 64)
-    monkeypatch.setattr(tiler, "LARGEST_BUDGET", 64)
-    assert count(tiling("m003(-3,1)"), 4.5) == expected
 
 
 @pytest.mark.parametrize("name", ["m004", "m003(-3,1)"])

@@ -1,0 +1,29 @@
+"""The tiles of a compiled round that have been reached, and wait to be expanded."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .point_tiling_kernel import TILE
+
+
+class Ring:
+    """They wait in `tiles`, whose length is a power of 2, from `head` to `tail` modulo that."""
+
+    def __init__(self, expected_tiles: int) -> None:
+        self.tiles = np.empty(0, TILE)
+        self.head = self.tail = 0
+        # A larger ring than is needed at first saves copying later.
+        self._planned = expected_tiles // 5
+
+    def make_room(self, room: int) -> None:
+        """For so many more tiles."""
+        waiting, old = self.tail - self.head, self.tiles
+        if waiting + room > len(old):
+            self.tiles = np.empty(1 << (max(waiting + room, self._planned) - 1).bit_length(), TILE)
+            if waiting:
+                to_the_end = old[self.head % len(old) :][:waiting]
+                parts = to_the_end, old[: waiting - len(to_the_end)]
+                # NumPy would copy records field by field.
+                np.concatenate([part.view(np.uint8) for part in parts], out=self.tiles[:waiting].view(np.uint8))
+            self.head, self.tail = 0, waiting
