@@ -27,6 +27,8 @@ WANTED, POSTPONED, DOUBTFUL = range(3)
 """The kinds of word that the kernel writes."""
 
 LARGEST_ROOM = 2**28
+LONGEST_TRAIL = 250_000
+"""A job also ends when its trail is full. A longer one would take fresh pages from the system each time."""
 
 
 class Room(NamedTuple):
@@ -126,7 +128,7 @@ def walk_subtrees(
     faces, (stack, trail, blocks), chosen = table[0], room, np.empty(LANES, np.uint32)
     block, top, visited = blocks[0], len(seeds[1]), index(0)
     last = _plant(faces, seeds, stack, trail)
-    while top > 0 and visited < budget:
+    while top > 0 and visited < budget and last + LANES < len(trail):
         lanes = min(top, LANES, budget - visited)
         if top + LANES * faces.count > len(stack):
             return -1
@@ -155,7 +157,7 @@ def walk_subtrees(
 def descend(table: Array, wanted: Range, seeds: Words, budget: int) -> tuple[Finds, Words]:
     """As `search.descend`, for seeds that are not empty. It also returns the doubtful words, left unvisited."""
     depth, count = 32 * LANES * int(table["count"][0]), budget // 16 + len(seeds) + 64 * LANES
-    trail, block = np.empty(1 + int(seeds.sizes.sum()) + budget, STEM), new_block()
+    trail, block = np.empty(int(seeds.sizes.sum()) + 2 * LANES + min(budget, LONGEST_TRAIL), STEM), new_block()
     while max(depth, count) < LARGEST_ROOM:
         letters, sizes, kinds = np.empty(16 * count, np.uint8), np.empty(count, np.int32), np.empty(count, np.uint8)
         output = Output(letters, sizes, kinds, used := np.zeros(2, np.int64))

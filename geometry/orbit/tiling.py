@@ -28,7 +28,7 @@ from .search import Range, Window, range_of
 from .search_kernel import walk_subtrees
 from .words import Words
 
-NODES_IN_A_JOB, NODES_IN_A_GENERIC_JOB = 250_000, 250
+NODES_IN_A_JOB, NODES_IN_A_GENERIC_JOB = 1_000_000, 250
 JOBS_AHEAD = 4
 """For each worker, so that none waits while the later stages take their turn."""
 JOBS_IN_A_HELD_BATCH = 16

@@ -50,6 +50,16 @@ def test_both_twins_find_the_same_words(name):
     orbit_of(name).attempt(Arb(), COMPILED, compare)
 
 
+def test_a_full_trail_postpones_the_rest(monkeypatch):
+    def compare(proof):
+        expected = by_kernel(proof, Range(60.0), 10**6)
+        monkeypatch.setattr(search_kernel, "LONGEST_TRAIL", 0)
+        assert len(search_kernel.descend(proof.table, Range(60.0), Words.of([b"\0"]), 10**6)[0].postponed)
+        assert by_kernel(proof, Range(60.0), 10**6) == expected
+
+    orbit_of(WEEKS).attempt(Arb(), COMPILED, compare)
+
+
 def test_few_elements_are_found_for_a_geodesic():
     def count(proof):
         return len(by_kernel(proof, search.range_of(proof.bk, Window(0.0, 5.0), proof.cover.cosh), 10**6))
