@@ -18,7 +18,15 @@ if TYPE_CHECKING:
     from .applications.orthospectra import ortholines
     from .applications.verdicts import Volume
     from .applications.volumes import volume
-    from .arithmetic.errors import BadInput, CheckFailed, InsufficientPrecision, LenspecError, LimitReached, Undecided
+    from .arithmetic.errors import (
+        BadInput,
+        CheckFailed,
+        InsufficientPrecision,
+        LenspecError,
+        LimitReached,
+        NotHyperbolic,
+        Undecided,
+    )
     from .geometry.eigenvalues.results import Eigenvalues
     from .geometry.isometries.results import Symmetry
     from .geometry.margulis.results import Margulis
@@ -43,6 +51,7 @@ __all__ = [
     "LenspecError",
     "LimitReached",
     "Margulis",
+    "NotHyperbolic",
     "Orthospectrum",
     "Spectrum",
     "Symmetry",
@@ -68,7 +77,8 @@ __all__ = [
 
 # Each name is imported on first use, so that `lenspec --help` starts at once.
 _HOMES = {
-    ".arithmetic.errors": "BadInput CheckFailed InsufficientPrecision LenspecError LimitReached Undecided",
+    ".arithmetic.errors": "BadInput CheckFailed InsufficientPrecision LenspecError LimitReached NotHyperbolic "
+    "Undecided",
     ".geometry.spectrum.geodesic": "Geodesic",
     ".geometry.spectrum.results": "Systole",
     ".pipelines.spectrum": "Spectrum",

@@ -24,6 +24,10 @@ class LimitReached(Undecided):
     """A limit on time, memory or size was reached, or would be."""
 
 
+class NotHyperbolic(Undecided):
+    """The manifold is proven to have no complete hyperbolic structure of finite volume."""
+
+
 class CheckFailed(LenspecError):
     """A checker found a stage in breach of its contract (exit code 1)."""
 

@@ -11,7 +11,7 @@ from ...arithmetic.errors import BadInput
 from ..computations import IN_A_CENSUS
 from ..reports.outcomes import Findings, Outcome, Status
 from ..text import manifolds
-from .job import Row, identity
+from .job import Row, identity, not_hyperbolic
 from .marks import Progress
 from .rows import doubtful, in_full, lines_of, warning
 
@@ -31,7 +31,7 @@ class Reading:
             for digest, new in self._read(path).values():
                 key = identity(new.manifold, digest)
                 old = self.best.setdefault(key, new)
-                if (new.upper < old.lower or old.upper < new.lower) and not (old.doubtful or new.doubtful):
+                if _contradict(old, new):
                     raise BadInput(f"{path} contradicts an earlier row about {new.manifold}")
                 self.best[key] = max(old, new, key=_worth)
         if not self.best:
@@ -82,6 +82,13 @@ class Reading:
             yield warning(names)
 
 
+def _contradict(a: Outcome, b: Outcome) -> bool:
+    statuses = {a.status, b.status}
+    if Status.not_hyperbolic in statuses:
+        return bool(statuses & {Status.verified, Status.lower_bound})
+    return (a.upper < b.lower or b.upper < a.lower) and not (a.doubtful or b.doubtful)
+
+
 def _worth(outcome: Outcome) -> tuple[object, ...]:
     return outcome.status >= Status.lower_bound and not outcome.doubtful, outcome.status, outcome.lower
 
@@ -94,7 +101,8 @@ def _outcome(row: Row) -> Outcome:
     if (tetrahedra := row["tetrahedra"]) is not None and type(tetrahedra) is not int:
         raise TypeError(tetrahedra)
     if "error" in row:
-        return Outcome(row["manifold"], tetrahedra, Status.failed, error=str(row["error"]))
+        status = Status.not_hyperbolic if not_hyperbolic(row) else Status.failed
+        return Outcome(row["manifold"], tetrahedra, status, error=str(row["error"]))
     outcome = IN_A_CENSUS[row["census"]["compute"]].outcome(in_full(row))
     return (
         replace(outcome, doubtful=True, columns={**outcome.columns, "doubtful": "true"}) if doubtful(row) else outcome

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -12,7 +12,7 @@ from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 from ... import __version__
-from ...arithmetic.errors import BadInput, LenspecError
+from ...arithmetic.errors import BadInput, LenspecError, NotHyperbolic
 from ...geometry.doubles import clock
 from ...geometry.reading import name_key
 from ...operators.options import STAGES, Options
@@ -40,6 +40,16 @@ class Entry(NamedTuple):
 def identity(name: str, sha256: str | None) -> tuple[str, str | None]:
     """The same for all the spellings of one name. A file goes by its path and its content."""
     return (name_key(name) if sha256 is None else name), sha256
+
+
+def not_hyperbolic(row: Row) -> bool:
+    """Whether its error is a proof of that."""
+    return "error" in row and row.get("not_hyperbolic") is True
+
+
+def has_failed(row: Row) -> bool:
+    """Whether another attempt might do better."""
+    return "error" in row and not not_hyperbolic(row)
 
 
 @dataclass(frozen=True)
@@ -98,11 +108,14 @@ class Job:
         with suppress(LenspecError):
             Job("systole", Options(engine="generic"), {"max_len": Fraction(0)})._result("m004")
 
-    def row(self, entry: Entry) -> Row:
+    def row(self, entry: Entry, announce: Callable[[int | None], None] = lambda tetrahedra: None) -> Row:
+        """`announce` hears the number of tetrahedra before the work, which this process may not survive."""
         started, tetrahedra = clock.now(), None
         try:
-            tetrahedra = self._tetrahedra(entry)
+            announce(tetrahedra := self._tetrahedra(entry))
             answer = self._answer(entry)
+        except NotHyperbolic as error:
+            answer = {"error": str(error), "not_hyperbolic": True}
         except LenspecError as error:
             answer = {"error": str(error)}
         except MemoryError:
@@ -111,9 +124,9 @@ class Job:
             answer = {"error": f"unexpected {type(error).__name__}: {error}"}
         return self._row(entry, answer, tetrahedra, round(clock.now() - started, 4))
 
-    def failure(self, entry: Entry, error: str) -> Row:
+    def failure(self, entry: Entry, error: str, tetrahedra: int | None = None) -> Row:
         """The row of a manifold whose worker did not survive it."""
-        return self._row(entry, {"error": error}, None, None)
+        return self._row(entry, {"error": error}, tetrahedra, None)
 
     def _row(self, entry: Entry, answer: Row, tetrahedra: int | None, seconds: float | None) -> Row:
         answer.pop("manifold", None)

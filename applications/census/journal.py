@@ -18,7 +18,7 @@ from filelock import FileLock, Timeout
 
 from ...arithmetic.errors import BadInput, LimitReached
 from ..files import check_writable
-from .job import Row
+from .job import Row, has_failed, not_hyperbolic
 from .marks import Mark, Progress
 from .rows import Line, doubtful, encoded, encoding_of, lines_of
 
@@ -30,6 +30,7 @@ class Record(NamedTuple):
     sha256: str | None
     mark: Mark | None
     doubtful: bool
+    not_hyperbolic: bool
 
 
 class Journal:
@@ -68,7 +69,8 @@ class Journal:
                 self._refuse_other(row["census"])
                 self._superseded |= row["manifold"] in self.earlier
                 mark = self.progress.note(row)
-                self.earlier[row["manifold"]] = Record("error" in row, row.get("sha256"), mark, doubtful(row))
+                record = Record(has_failed(row), row.get("sha256"), mark, doubtful(row), not_hyperbolic(row))
+                self.earlier[row["manifold"]] = record
         return line
 
     def _refuse_other(self, theirs: Row) -> None:

@@ -31,7 +31,9 @@ QUICK_ROW = 0.1
 BACKLOG = 4
 ATTEMPTS_TO_START = 3
 READY = b"ready\n"
-"""After this line, each line from a worker is the row of its next entry."""
+"""After this line, each line from a worker is about its next entry, and the last of them is the row."""
+TETRAHEDRA = b"tetrahedra "
+"""How the line begins that gives the size of the manifold under way."""
 OVERDUE = b"Timeout"
 """How `faulthandler` begins the last words of a worker that hangs."""
 
@@ -52,6 +54,7 @@ class Process:
         self.requests = cast(IO[bytes], self.child.stdin)
         self.unanswered: deque[Entry] = deque()
         self.capacity = 0  # until it is ready
+        self.tetrahedra: int | None = None  # of the entry under way
         threading.Thread(target=self._relay, args=(heard,), daemon=True).start()
         self._send(job)
 
@@ -119,10 +122,14 @@ class Pool:
         if line == READY:
             worker.capacity, self.false_starts = 1, 0
             return None
+        if line.startswith(TETRAHEDRA):
+            worker.tetrahedra = int(line.removeprefix(TETRAHEDRA))
+            return None
         if not line or line.startswith(OVERDUE):
             return self._bury(worker, todo, overdue=bool(line))
         row: Row = json.loads(line)
         worker.unanswered.popleft()
+        worker.tetrahedra = None
         worker.capacity = BACKLOG if row["seconds"] < QUICK_ROW else 1
         return row
 
@@ -144,7 +151,7 @@ class Pool:
             return None
         culprit = worker.unanswered.popleft()
         todo.extendleft(reversed(worker.unanswered))
-        return self.job.failure(culprit, cause)
+        return self.job.failure(culprit, cause, worker.tetrahedra)
 
     def close(self) -> None:
         while self.workers:

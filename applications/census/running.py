@@ -173,8 +173,9 @@ def census(
         `jobs` counts processes, which share the memory unless `max_memory` gives a limit for each;
         `timeout` is 600 seconds by default.
 
-    A row is a dictionary: the JSON of the result, or else `manifold` and `error`. New rows come in the order in
-    which they are finished. Leaving the loop, or disposing of the subscription, ends the workers.
+    A row is a dictionary: the JSON of the result, or else `manifold` and `error`, with `not_hyperbolic` if that
+    is proven. New rows come in the order in which they are finished. Leaving the loop, or disposing of the
+    subscription, ends the workers.
 
     >>> from lenspec.streams import iterate
     >>> for row in iterate(census(["m004", "m003(-3,1)"], max_len=1, digits=5)):

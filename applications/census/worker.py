@@ -15,7 +15,7 @@ from typing import BinaryIO, cast
 
 from ...geometry.doubles import clock
 from .job import Entry, Job
-from .pool import READY
+from .pool import READY, TETRAHEDRA
 from .rows import encoded
 
 GRACE = 1.0
@@ -50,6 +50,12 @@ def serve(requests: BinaryIO, answers: BinaryIO) -> None:
     inbox: SimpleQueue[Entry] = SimpleQueue()
     threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
     job.warm_up()
+
+    def announce(tetrahedra: int | None) -> None:
+        if tetrahedra is not None:
+            answers.write(TETRAHEDRA + b"%d\n" % tetrahedra)
+            answers.flush()
+
     watchdog = _Watchdog(job.timeout, answers)
     clock.stand_still_for_the_compiler(watchdog.paused)
     answers.write(b"\n" + READY)
@@ -57,7 +63,7 @@ def serve(requests: BinaryIO, answers: BinaryIO) -> None:
         answers.flush()
         entry = inbox.get()
         watchdog.start()
-        row = job.row(entry)
+        row = job.row(entry, announce)
         watchdog.stop()
         answers.write(encoded(row))
 

@@ -11,7 +11,7 @@ from typing import Any
 from ...arithmetic import Backend
 from ...arithmetic.errors import BadInput
 from ...operators.options import Options
-from ..census.job import Entry, Row
+from ..census.job import Entry, Row, has_failed
 from ..census.journal import Journal
 from ..census.running import check_workers, workers
 from ..census.sources import Source, entries_of
@@ -49,7 +49,7 @@ def classification_of(
             todo: dict[str, Entry] = {}
             for question in questions:
                 row = kept.get((entry := question.entry()).name, {})
-                if row.get("sha256") == entry.sha256 and not (retry_failed and "error" in row):
+                if row.get("sha256") == entry.sha256 and not (retry_failed and has_failed(row)):
                     answers[question] = read(question, row)
                 else:
                     todo[entry.name] = entry

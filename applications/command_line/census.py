@@ -82,11 +82,13 @@ def _follow(run: Census) -> int:
     """Runs the census with a progress bar and a summary, and returns the number of failures."""
     from rich.console import Console
 
+    from ..census.job import has_failed, not_hyperbolic
     from .census_display import progress_bar, say
 
     stderr, started = Console(stderr=True), time.monotonic()
     total, kept = len(run.plan.entries), len(run.kept)
     computed, failed = 0, sum(run.kept.values())
+    refuted = sum(run.earlier[name].not_hyperbolic for name in run.kept)
     if run.warning:
         say(stderr, run.warning)
     if run.strangers:
@@ -96,15 +98,17 @@ def _follow(run: Census) -> int:
             task = bar.add_task("", total=total, completed=kept, failed=failed)
             for row in rows:
                 computed += 1
-                failed += "error" in row
-                if "error" in row and failed <= FAILURES_SHOWN:
+                failed += has_failed(row)
+                refuted += not_hyperbolic(row)
+                if has_failed(row) and failed <= FAILURES_SHOWN:
                     say(stderr, f"{row['manifold']}: {row['error']}")
                 bar.update(task, advance=1, failed=failed)
     finally:
         stdout, seconds, left = Console(), time.monotonic() - started, total - kept - computed
+        done = f"{kept + computed - failed - refuted:,} done" + f", {refuted:,} not hyperbolic" * bool(refuted)
         say(
             stdout,
-            f"{manifolds(total)}: {kept + computed - failed:,} done, {failed:,} failed, {left:,} left. "
+            f"{manifolds(total)}: {done}, {failed:,} failed, {left:,} left. "
             f"This run computed {computed:,} in {seconds:,.1f} s ({computed / seconds:,.1f} a second).",
         )
         if left:
@@ -119,7 +123,7 @@ def report(
     csv: Annotated[Path | None, flag(OUTPUT, "FILE.csv", "Write a line for each manifold.")] = None,
     histogram: Annotated[Path | None, flag(OUTPUT, "FILE.png", "Draw the values.")] = None,
 ) -> None:
-    """Summarise census runs: counts, failures, and the minima by number of tetrahedra."""
+    """Summarise census runs: counts, failures, and the minima by number of tetrahedra or crossings."""
     from rich.console import Console
 
     from ...arithmetic.errors import BadInput

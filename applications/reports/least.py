@@ -1,4 +1,4 @@
-"""The report on a census of numbers: the least, by number of tetrahedra. Names are always text, never markup."""
+"""The report on a census of numbers: the least, overall and in each group. Names are always text, never markup."""
 
 from __future__ import annotations
 
@@ -11,8 +11,9 @@ from rich.table import Table
 from rich.text import Text
 
 from ..text import manifolds, printable
-from .minima import Least, Verdict, by_tetrahedra, least
-from .outcomes import Findings, Outcome, Status
+from .groups import Group, groupings
+from .minima import Least, Verdict, least
+from .outcomes import Findings, Outcome, Status, not_hyperbolic_lines
 
 MOST_NAMES = 5
 """Beside a minimum. The list of failures has them all."""
@@ -21,6 +22,7 @@ COUNTED_AS = {
     Status.lower_bound: "with only a lower bound",
     Status.unverified: "unverified",
     Status.unverified_bound: "stopped at the cutoff, unverified",
+    Status.not_hyperbolic: "not hyperbolic",
     Status.failed: "failed",
 }
 
@@ -31,11 +33,11 @@ def least_report(findings: Findings) -> Iterator[str | Table]:
     parts = ", ".join(f"{counts[status]:,} {words}" for status, words in COUNTED_AS.items() if counts[status])
     yield f"{manifolds(len(outcomes))}: {parts}"
     yield from findings.remarks
-    if groups := by_tetrahedra(outcomes):
+    for heading, groups in groupings(outcomes):
         yield ""
-        yield _table(groups, findings.quantity, so_far=bool(findings.gaps))
+        yield _table(heading, groups, findings.quantity, so_far=bool(findings.gaps))
     yield ""
-    yield _conclusion(overall, findings.quantity, len(outcomes))
+    yield _conclusion(overall, findings.quantity, counts)
     if any(outcome.doubtful for outcome in outcomes):
         yield "This holds only if the rows of the warning above are right."
     if findings.gaps:
@@ -44,17 +46,20 @@ def least_report(findings: Findings) -> Iterator[str | Table]:
         yield f"Not decided ({len(overall.undecided):,}):"
     for outcome in overall.undecided:
         yield f"  {outcome.manifold}: {outcome.error}"
+    yield from not_hyperbolic_lines(outcomes)
 
 
-def _table(groups: dict[int, list[Outcome]], quantity: str, *, so_far: bool) -> Table:
+def _table(heading: str, groups: Sequence[Group], quantity: str, *, so_far: bool) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    table.add_column("Tetrahedra", justify="right")
+    table.add_column(heading, justify="right")
     table.add_column("Manifolds", justify="right")
     table.add_column(f"Least {quantity}" + " so far" * so_far, overflow="fold")
     table.add_column("Verdict", overflow="fold")
-    for size, group in groups.items():
-        found, count = least(group), sum(outcome.tetrahedra == size for outcome in group)
-        table.add_row(str(size), f"{count:,}", _number(found), Text(printable(_verdict(found, so_far))))
+    for label, members, unplaced in groups:
+        # A failed manifold of unknown size could be the least of any group.
+        found, refuted = least([*members, *unplaced]), sum(o.status is Status.not_hyperbolic for o in members)
+        parts = [_verdict(found, so_far)] * (refuted < len(members)) + [f"{refuted:,} not hyperbolic"] * bool(refuted)
+        table.add_row(label, f"{len(members):,}", _number(found), Text(printable("; ".join(parts))))
     return table
 
 
@@ -92,15 +97,17 @@ def _verdict(found: Least, so_far: bool) -> str:
         # A row that straddles its cutoff may lie below it, so only the lower ends are claimed.
         Verdict.bounded: "only lower bounds",
         Verdict.unverified: f"unverified: {names or 'all stopped at the cutoff'}",
-        Verdict.nothing: "all failed",
+        Verdict.nothing: "none decided",
     }[found.verdict]
     return verdict + (f"; not decided: {_names(found.undecided, MOST_NAMES)}" if found.undecided else "")
 
 
-def _conclusion(found: Least, quantity: str, total: int) -> str:
+def _conclusion(found: Least, quantity: str, counts: Counter[Status]) -> str:
+    refuted = counts[Status.not_hyperbolic]
     if found.verdict is Verdict.nothing:
-        return "Every row failed."
-    names, count = _names(found.candidates), manifolds(total - len(found.undecided))
+        return "No row has a value." if refuted else "Every row failed."
+    names, count = _names(found.candidates), manifolds(counts.total() - refuted - len(found.undecided))
+    count = count.replace(" ", " hyperbolic ") if refuted else count
     scope = f"Among the {count} {'decided' if found.undecided else 'reported on'}"
     if found.verdict is Verdict.unverified:
         estimate = f" The smallest estimate is {_number(found)}, for {names}." if names else ""

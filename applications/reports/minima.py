@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -21,12 +20,12 @@ class Verdict(Enum):
     unverified = auto()
     """Some row is unverified, so nothing is proven."""
     nothing = auto()
-    """Every row failed."""
+    """Every row failed, or its manifold is not hyperbolic."""
 
 
 @dataclass(frozen=True)
 class Least:
-    """A verdict on the manifolds that have not failed."""
+    """A verdict on the hyperbolic manifolds that have not failed."""
 
     verdict: Verdict
     candidates: list[Outcome]
@@ -40,7 +39,7 @@ class Least:
 
 def least(outcomes: Sequence[Outcome]) -> Least:
     failed = [outcome for outcome in outcomes if outcome.status is Status.failed]
-    decided = [outcome for outcome in outcomes if outcome.status is not Status.failed]
+    decided = [outcome for outcome in outcomes if outcome.status not in (Status.failed, Status.not_hyperbolic)]
     if not decided:
         return Least(Verdict.nothing, [], failed)
     if any(outcome.status in (Status.unverified, Status.unverified_bound) for outcome in decided):
@@ -53,12 +52,3 @@ def least(outcomes: Sequence[Outcome]) -> Least:
     candidates = [outcome for outcome in decided if outcome.lower <= ceiling]
     candidates.sort(key=lambda outcome: (outcome.upper, outcome.manifold))
     return Least(Verdict.minimum if len(candidates) == 1 else Verdict.tie, candidates, failed)
-
-
-def by_tetrahedra(outcomes: Sequence[Outcome]) -> dict[int, list[Outcome]]:
-    """A failed manifold of unknown size could be the least of any group, so it joins them all."""
-    groups: defaultdict[int | None, list[Outcome]] = defaultdict(list)
-    for outcome in outcomes:
-        groups[outcome.tetrahedra].append(outcome)
-    sizes = sorted(size for size in groups if size is not None)
-    return {size: groups[size] + groups[None] for size in sizes}

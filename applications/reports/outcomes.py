@@ -20,6 +20,7 @@ class Status(IntEnum):
     unverified = 2
     lower_bound = 3
     verified = 4
+    not_hyperbolic = 5
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,6 +55,12 @@ class Findings:
     """Each sign that some manifolds of a source have no row, as a sentence."""
     remarks: list[str]
     """What every report has to say: the versions, any warning, and the gaps."""
+
+
+def not_hyperbolic_lines(outcomes: Sequence[Outcome]) -> list[str]:
+    """With which any report ends."""
+    lines = [f"  {o.manifold}: {o.error}" for o in outcomes if o.status is Status.not_hyperbolic]
+    return [f"Not hyperbolic, and so left out of the verdicts ({len(lines):,}):", *lines] if lines else []
 
 
 def least_of(row: Json, numbers: Sequence[Json], beyond: Sequence[str] = ()) -> Outcome:

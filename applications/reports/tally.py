@@ -6,7 +6,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from ..text import manifolds
-from .outcomes import Findings, Status
+from .groups import Group, groupings
+from .outcomes import Findings, Outcome, Status, not_hyperbolic_lines
 
 
 def tally_report(findings: Findings, caveats: Sequence[str] = (), undecided: str = "") -> Iterator[str]:
@@ -15,15 +16,14 @@ def tally_report(findings: Findings, caveats: Sequence[str] = (), undecided: str
     The `caveats` follow the verdicts, and `undecided` is said of the other outcomes.
     """
     outcomes = findings.outcomes
-    left = [outcome for outcome in outcomes if outcome.status is not Status.verified]
-    yield f"{manifolds(len(outcomes))}: {len(outcomes) - len(left):,} proven, {len(left):,} not decided"
+    left = [outcome for outcome in outcomes if outcome.status not in (Status.verified, Status.not_hyperbolic)]
+    proven, refuted, _ = _counts(outcomes)
+    apart = f"{refuted:,} not hyperbolic, " * bool(refuted)
+    yield f"{manifolds(len(outcomes))}: {proven:,} proven, {apart}{len(left):,} not decided"
     yield from findings.remarks
-    sizes, open_sizes = (Counter(outcome.tetrahedra for outcome in group) for group in (outcomes, left))
-    if known := sorted(size for size in sizes if size is not None):
+    for heading, groups in groupings(outcomes):
         yield ""
-        yield "Tetrahedra   Manifolds      Proven   Not decided"
-        for size in known:
-            yield f"{size:>10}{sizes[size]:>12,}{sizes[size] - open_sizes[size]:>12,}{open_sizes[size]:>14,}"
+        yield from _table(heading, groups, any_refuted=bool(refuted))
     if verdicts := Counter(outcome.verdict for outcome in outcomes if outcome.status is Status.verified):
         yield ""
     for verdict, count in verdicts.most_common():
@@ -33,3 +33,17 @@ def tally_report(findings: Findings, caveats: Sequence[str] = (), undecided: str
         yield f"Not decided ({len(left):,}){undecided}:"
     for outcome in left:
         yield f"  {outcome.manifold}: {outcome.error or 'not verified'}"
+    yield from not_hyperbolic_lines(outcomes)
+
+
+def _counts(outcomes: Sequence[Outcome]) -> tuple[int, int, int]:
+    """Proven, not hyperbolic, and not decided."""
+    counts = Counter(outcome.status for outcome in outcomes)
+    return counts.pop(Status.verified, 0), counts.pop(Status.not_hyperbolic, 0), counts.total()
+
+
+def _table(heading: str, groups: Sequence[Group], *, any_refuted: bool) -> Iterator[str]:
+    yield f"{heading:>10}   Manifolds      Proven   Not decided" + "   Not hyperbolic" * any_refuted
+    for label, members, _ in groups:
+        proven, refuted, left = _counts(members)
+        yield f"{label:>10}{len(members):>12,}{proven:>12,}{left:>14,}" + f"{refuted:>17,}" * any_refuted

@@ -145,7 +145,7 @@ class Filling:
         if filler.seems_hyperbolic(self.slope) and self._searched:
             return False
         self.asked_regina = True
-        return proves_not_hyperbolic(filler.closed_signature(self.slope), self.cusped.run.limits.check)
+        return proves_not_hyperbolic(filler.closed_signatures(self.slope), self.cusped.run.limits.check)
 
     @cached_property
     def _as_given(self) -> Structure | None:
@@ -161,7 +161,8 @@ class Filling:
         check = self.cusped.run.limits.check
         try:
             # The run's limits end the search, but do not lengthen it: a hopeless one would use all the time.
-            manifold = read_manifold(text, options.structure, check, max_tetrahedra=options.max_tetrahedra)
+            size = options.max_tetrahedra
+            manifold = read_manifold(text, options.structure, check, max_tetrahedra=size, refuting=False)
             return Structure(manifold, certified_volume(manifold, self.cusped.backend, VOLUME_DIGITS))
         except LimitReached:
             raise

@@ -13,6 +13,7 @@ from ..topology.presentations import Presentation
 from ..topology.slopes import Slope
 from ..topology.triangulation import Triangulation
 from .angles import angles_add_up
+from .bare import QUICK_GROUP, closed_signatures, group_rules_out_hyperbolic, presentations
 from .export import export, geometric_shapes
 from .library import QUICK, Manifold, seeded, snappy
 from .moves import Description
@@ -20,13 +21,7 @@ from .stopping import stoppable
 
 T = TypeVar("T")
 
-PRESENTATIONS = 4
-"""How many triangulations are asked for a telling presentation."""
-
 GUESSES = 8
-
-QUICK_GROUP = 30
-"""The time in which SnapPy simplifies a presentation grows exponentially with the number of tetrahedra."""
 
 
 class Filler:
@@ -89,9 +84,9 @@ class Filler:
         """Whether one of several presentations does."""
         return self._ask(_Filling.group_rules_out_hyperbolic, slope, QUICK_GROUP)
 
-    def closed_signature(self, slope: Slope) -> str:
-        """The isomorphism signature of a finite triangulation of the filling, which forgets the orientation."""
-        return self._ask(_Filling.signature, slope)
+    def closed_signatures(self, slope: Slope) -> list[str]:
+        """The isomorphism signatures of some finite triangulations of the filling, which forget the orientation."""
+        return self._ask(_Filling.signatures, slope)
 
 
 class _Filling(NamedTuple):
@@ -114,8 +109,8 @@ class _Filling(NamedTuple):
         # Only a Manifold can be exported. Like the filling, the conversion keeps the orientation and the curves.
         return export(self.filled_for_good().with_hyperbolic_structure(), (), "", "")
 
-    def signature(self) -> str:
-        return str(self.filled_for_good().triangulation_isosig(decorated=False))
+    def signatures(self) -> list[str]:
+        return closed_signatures(self.bare())
 
     def shapes(self) -> tuple[complex, ...] | None:
         manifold = _solved(self.text).copy()
@@ -127,23 +122,12 @@ class _Filling(NamedTuple):
         return any(start.randomised(seed).volume for seed in range(GUESSES))
 
     def group(self) -> Presentation:
-        return _presentation(self.bare())
+        return next(presentations(self.bare()))
 
     def group_rules_out_hyperbolic(self) -> bool:
-        bare = self.bare()
-        for seed in range(PRESENTATIONS):
-            if _presentation(bare).rules_out_hyperbolic():
-                return True
-            with seeded(seed):
-                bare.randomize()
-        return False
+        return group_rules_out_hyperbolic(self.bare())
 
 
 @lru_cache(maxsize=2)
 def _solved(text: str) -> Manifold:
     return snappy().Manifold(text)
-
-
-def _presentation(manifold: Manifold) -> Presentation:
-    group = manifold.fundamental_group()
-    return Presentation(group.num_generators(), group.relators(as_int_list=True))

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import importlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, partial
+from itertools import count
 from typing import Any
 
 from .stopping import stoppable
 
-RETRIANGULATIONS = 3
-MOST_TETRAHEDRA = 30
-"""Listing normal surfaces takes exponential time."""
+SIMPLIFICATIONS = 3
+FEW_TETRAHEDRA, MOST_TETRAHEDRA = 18, 30
+"""Normal surfaces take exponential time: moments up to the first size, and perhaps minutes up to the second."""
+EXTRA_TETRAHEDRA, MOST_NEIGHBOURS = 2, 5000
+"""The bounds of the search through all Pachner moves."""
 
 
 @cache
@@ -24,20 +27,40 @@ def regina() -> Any:
     return module if hasattr(module, "Triangulation3") else None
 
 
-def proves_not_hyperbolic(signature: str, check_time: Callable[[], None]) -> bool:
-    """False proves nothing, and is the answer without Regina."""
+def proves_not_hyperbolic(
+    signatures: Sequence[str], check_time: Callable[[], None], most_tetrahedra: int = FEW_TETRAHEDRA
+) -> bool:
+    """Of a manifold with these triangulations. False proves nothing, and is the answer without Regina."""
     # Even a small job goes to another process, since the state of Regina's random generator cannot be put back.
-    return regina() is not None and stoppable(partial(_decide, signature), check_time=check_time, quick=False)
+    work = partial(_decide, signatures, most_tetrahedra)
+    return regina() is not None and stoppable(work, check_time=check_time, quick=False)
 
 
-def _decide(signature: str) -> bool:
+def _decide(signatures: Sequence[str], most_tetrahedra: int) -> bool:
     regina().RandomEngine.reseedWithDefault()
-    triangulation = regina().Triangulation3.fromIsoSig(signature)
-    for _ in range(RETRIANGULATIONS):
-        triangulation.simplify()
-        if _is_graph_manifold(triangulation):
-            return True
-    return triangulation.size() <= MOST_TETRAHEDRA and _has_essential_surface(triangulation)
+    triangulations = [*map(regina().Triangulation3.fromIsoSig, signatures)]
+    for triangulation in triangulations:
+        for _ in range(SIMPLIFICATIONS):
+            triangulation.simplify()
+            if _is_graph_manifold(triangulation):
+                return True
+    smallest = min(triangulations, key=lambda triangulation: triangulation.size())
+    if smallest.size() > most_tetrahedra:
+        return False
+    return _has_essential_surface(smallest) or _is_recognised_nearby(smallest)
+
+
+def _is_recognised_nearby(triangulation: Any) -> bool:
+    """Regina recognises only certain triangulations, and a small Seifert space has no surface to give it away."""
+    visits, recognised = count(1), False
+
+    def ends_the_search(_: str, neighbour: Any) -> bool:
+        nonlocal recognised
+        recognised = recognised or _is_graph_manifold(neighbour)
+        return recognised or next(visits) >= MOST_NEIGHBOURS
+
+    triangulation.retriangulate(EXTRA_TETRAHEDRA, 1, ends_the_search)
+    return recognised
 
 
 def _is_graph_manifold(triangulation: Any) -> bool:

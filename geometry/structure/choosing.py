@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from ...arithmetic.errors import BadInput, LimitReached, Undecided, shown
+from ...arithmetic.errors import BadInput, LimitReached, NotHyperbolic, Undecided, shown
 from ..retriangulating import read
 from ..retriangulating.solutions import Taker
 from ..topology.triangulation import FiniteTriangulation, Triangulation
@@ -48,7 +48,7 @@ def read_manifold(
     try:
         ideal = read(source, check_time=check_time, taker=taker, **options)
     except Undecided as error:
-        if not refusals:
+        if not refusals or isinstance(error, NotHyperbolic):
             raise
         raise type(error)(f"{error}; nor was a finite triangulation proven: {refusals[-1]}") from None
     if taken and isinstance(finite := taken[0].triangulation, FiniteTriangulation):

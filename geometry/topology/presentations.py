@@ -69,7 +69,7 @@ class Presentation(NamedTuple):
         return Presentation(degree * self.generators, relators)
 
     def rules_out_hyperbolic(self) -> bool:
-        """True proves that this is not the group of a closed hyperbolic manifold. False proves nothing.
+        """True proves that this is not the group of a hyperbolic manifold of finite volume. False proves nothing.
 
         Such a group is not abelian, has no torsion, and whatever commutes with a power of an element
         other than 1 commutes with the element. So if it has two generators, no powers of them commute.
@@ -78,14 +78,15 @@ class Presentation(NamedTuple):
 
 
 def _makes_powers_commute(relator: Word) -> bool:
-    """Whether it reads a^i, a^i b^m or a^i b^m a^j b^m, up to rotation and renaming.
+    """Whether it reads a^i, a^i b^m, a^i b^m a^j b^m or a^i b^m a^j b^-m, up to rotation and renaming.
 
-    The last says that (b^m a^j)^2 = a^(j - i): so b^m a^j is trivial, or commutes with a.
+    The third says that (b^m a^j)^2 = a^(j - i): so b^m a^j is trivial, or commutes with a. By the last, b^m keeps
+    the fixed points of a, and so commutes with it, since the group is discrete and has no torsion.
     """
     powers = _cyclic_powers(relator)
     if not all(powers):  # The word is not reduced.
         return False
-    return len(powers) in (1, 2) or (len(powers) == 4 and (powers[0] == powers[2] or powers[1] == powers[3]))
+    return len(powers) in (1, 2) or (len(powers) == 4 and any(abs(powers[k]) == abs(powers[k + 2]) for k in (0, 1)))
 
 
 def _cyclic_powers(word: Word) -> list[int]:

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import command_line
 import lenspec
 import pytest
 import snappy
@@ -162,3 +163,13 @@ def test_the_command_is_interrupted_and_resumed(tmp_path):
     assert run.returncode == 3
     assert "151 manifolds: 150 done, 1 failed, 0 left" in run.stdout
     assert sorted(row["manifold"] for row in stored(out)) == sorted(source)
+
+
+def test_a_torus_knot_is_no_failure(tmp_path):
+    line = "census HTLinkExteriors[:2] --cusps 1 --as-given --compute volume --retry-failed --out"
+    for computed in (2, 0):
+        summary = command_line.lenspec(line, out := tmp_path / "knots.jsonl").out
+        assert f"1 done, 1 not hyperbolic, 0 failed, 0 left. This run computed {computed} " in summary
+    trefoil, figure_eight = stored(out)
+    assert trefoil["not_hyperbolic"] and "K3a1 is not hyperbolic" in trefoil["error"]
+    assert "not_hyperbolic" not in figure_eight

@@ -85,6 +85,7 @@ def test_a_worker_that_hangs_or_dies_costs_that_row_only(plan):
     assert errors.keys() == {"hang", "die"}
     assert "time limit of 0.2 s" in errors["hang"]
     assert "died" in errors["die"]
+    assert {row["manifold"]: row["tetrahedra"] for row in rows if "error" in row} == {"hang": 1, "die": None}
     assert {row["threads"] for row in rows if "error" not in row} == {"1"}
 
 

@@ -199,3 +199,39 @@ def test_an_unfinished_run_shows_in_files_that_were_joined_split_or_sorted(repor
     assert "minimum so far: a" in reported(whole[:1])
     assert "it had 4 of its 5 manifolds left" in reported([marked("d", 4, "y", 5), *whole])
     assert "Rows are missing: a run had 3 manifolds" in reported(whole[1:])
+
+
+def refuted(name, tetrahedra=2):
+    return failure(name, tetrahedra, "not hyperbolic") | {"not_hyperbolic": True}
+
+
+def test_manifolds_that_are_not_hyperbolic_weaken_no_minimum(reported, tmp_path):
+    text = reported([row("a", "0.5", "0.6"), refuted("b"), refuted("c", 3)], [failure("b")], csv=tmp_path / "t.csv")
+    assert text.startswith("3 manifolds: 1 verified, 2 not hyperbolic\n") and "decided" not in text
+    assert "minimum: a; 1 not hyperbolic" in text and re.search(r"3 +1 +- +1 not hyperbolic", text)
+    assert "Among the 1 hyperbolic manifold reported on, a provably" in text
+    assert "b,2,not_hyperbolic,,,,not hyperbolic,\n" in (tmp_path / "t.csv").read_text()
+    assert "failed" not in reported([refuted("b")])
+    with pytest.raises(BadInput, match="contradicts"):
+        reported([row("a", "0.5")], [refuted("a")])
+
+
+def test_a_tally_counts_every_manifold_once(reported):
+    rows = [refuted("3_1"), failure("4_1", 2), failure("x")]
+    text = reported([x | {"census": {"format": 1, "compute": "cosmetic"}} for x in rows])
+    assert text.startswith("3 manifolds: 0 proven, 1 not hyperbolic, 2 not decided\n")
+    lines = [" ".join(line.split()) for line in text.splitlines()]
+    assert {"2 2 0 1 1", "unknown 1 0 1 0", "3 1 0 0 1", "4 1 0 1 0"} <= set(lines)
+
+
+def test_knots_are_grouped_by_their_crossings(reported):
+    names = ["4_1", "K11n34", "11a17", "12n_242", "5^2_1", "L5a1", "K4_1", "4_1(5,1)", "m004"]
+    text = reported([*(row(name, f"0.{k}1", f"0.{k}2") for k, name in enumerate(names)), failure("K12a1")])
+    by_tetrahedra, by_crossings = text.split("Crossings")
+    assert re.search(r"unknown +1 +- +none decided; not decided: K12a1", by_tetrahedra)
+    assert re.findall(r"^ +(\d+) +(\d+) .*minimum.*?: ([^ ;\n]+)", by_crossings, re.MULTILINE) == [
+        ("4", "1", "4_1"),
+        ("5", "2", "5^2_1"),
+        ("11", "2", "K11n34"),
+        ("12", "2", "12n_242"),
+    ]

@@ -259,7 +259,7 @@ def test_what_cannot_prove_or_finish_is_refused():
 def test_regina_proves_only_what_is_true():
     pytest.importorskip("regina")
     filler = cusped("m004").filler
-    verdicts = [normal_surfaces.proves_not_hyperbolic(filler.closed_signature((p, 1)), lambda: None) for p in range(7)]
+    verdicts = [normal_surfaces.proves_not_hyperbolic(filler.closed_signatures((p, 1)), lambda: None) for p in range(7)]
     # Thurston: 0 and 4 are toroidal, and 5 is the first that is hyperbolic. Small Seifert spaces may be missed.
     assert verdicts[0] and verdicts[4] and not any(verdicts[5:])
 

@@ -17,11 +17,13 @@ class Hazardous(Job):
             os._exit(7)
         time.sleep(float(os.environ.get("HAZARD_AT_START", 0)))
 
-    def row(self, entry):
+    def row(self, entry, announce):
         kind, _, argument = entry.name.partition(" ")
         answer = {"pid": os.getpid(), "parent": os.getppid(), "threads": os.environ["OPENBLAS_NUM_THREADS"]}
         answer |= {"verified": False, "stopped": True, "systole": {}, "lower_bound_only": True}
         answer["memory"] = self.options.max_memory
+        if kind != "die":
+            announce(1)
         if kind == "hang":
             ctypes.PyDLL(None).sleep(60)  # holds the interpreter's lock
         elif kind == "die":

@@ -87,7 +87,7 @@ def test_finite_triangulations(name):
 @pytest.mark.parametrize("name", ["3_1", "m004(1,0)", "m004(4,1)"])
 def test_no_hyperbolic_structure(name):
     with pytest.raises(Undecided, match="no hyperbolic structure was found"):
-        read(name)
+        read(name, refuting=False)
 
 
 def search_vol3(check_time=lambda: None, **options):

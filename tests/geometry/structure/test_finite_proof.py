@@ -196,5 +196,5 @@ def test_a_mirrored_solution():
 
 @pytest.mark.parametrize("name", ["m004(1,0)", "m004(4,1)"])
 def test_a_manifold_that_is_not_hyperbolic(name):
-    with pytest.raises(lenspec.Undecided, match="no hyperbolic structure was found"):
+    with pytest.raises(lenspec.Undecided, match=r"is not hyperbolic|no hyperbolic structure was found"):
         lenspec.load(name, structure="finite")

@@ -123,7 +123,7 @@ def test_all_slopes_with_an_equal_invariant_are_listed(c):
 @pytest.mark.parametrize(
     ("relator", "ruled_out"),
     [("aaa", True), ("aabbb", True), ("abbaab", False), ("abbAAAbb", True), ("babbAAAb", True), ("", False),
-     ("abaB", True), ("aabAB", False), ("aAbb", False), ("abbaabbb", False)],
+     ("abaB", True), ("aabAB", True), ("aabABB", False), ("aAbb", False), ("abbaabbb", False)],
 )  # fmt: skip
 def test_relators_that_no_hyperbolic_manifold_has(relator, ruled_out):
     word = [{"a": 1, "A": -1, "b": 2, "B": -2}[letter] for letter in relator]
