@@ -13,12 +13,13 @@ VOLUME_LOSS = "the volume bounds of Thurston and of Hodgson and Kerckhoff"
 BOYER_LINES = "the theorem of Boyer and Lines"
 WALKER = "Walker's surgery formula"
 MOSTOW = "Mostow rigidity"
+LINKING = "the invariance of the linking form"
 FILLINGS = "SnapPy's filled triangulations"
 PRESENTATIONS = "SnapPy's presentations"
 COVERS = "SnapPy's lists of covers"
 REGINA = "Regina's recognition of manifolds and surfaces"
 
-IN_ORDER = (CUTOFF, SIX, VOLUME_LOSS, BOYER_LINES, WALKER, MOSTOW, FILLINGS, PRESENTATIONS, COVERS, REGINA)
+IN_ORDER = (CUTOFF, SIX, VOLUME_LOSS, BOYER_LINES, WALKER, MOSTOW, LINKING, FILLINGS, PRESENTATIONS, COVERS, REGINA)
 
 NOT_RECORDED = "any of the theorems and programs in the manual (an earlier release did not record which)"
 UNCHECKED = "The theorems' constants and formulas were not checked against their published text."
@@ -29,6 +30,9 @@ _OF_INVARIANT = {
     "volume": {MOSTOW, FILLINGS},
     "length_spectrum": {MOSTOW, FILLINGS},
     "covers": {PRESENTATIONS, COVERS},
+    "homomorphisms": {PRESENTATIONS},
+    "linking_forms": {LINKING, FILLINGS},
+    "isometry": {MOSTOW, FILLINGS},
 }
 
 

@@ -12,13 +12,15 @@ from ...arithmetic import Backend, Interval
 from ...arithmetic.errors import BadInput, LimitReached, Undecided
 from ...geometry.foreign.covers import homology_of_covers
 from ...geometry.foreign.filled import Filler
-from ...geometry.foreign.normal_surfaces import proves_not_hyperbolic
+from ...geometry.foreign.normal_surfaces import THOROUGH, proves_not_hyperbolic
 from ...geometry.foreign.stopping import stoppable
 from ...geometry.structure.choosing import read_manifold
 from ...geometry.structure.manifold import HyperbolicManifold
 from ...geometry.structure.slope_lengths import SlopeLengths
 from ...geometry.structure.volume import certified_volume, geometric_volume
 from ...geometry.topology.exterior import Exterior
+from ...geometry.topology.homomorphisms import count_homomorphisms, psl2
+from ...geometry.topology.linking import Closed, LinkingForm
 from ...geometry.topology.presentations import AbelianGroup, Presentation
 from ...geometry.topology.slopes import Slope, normalised
 from ...geometry.topology.triangulation import Triangulation
@@ -102,12 +104,13 @@ class Structure(NamedTuple):
 class Filling:
     """N(slope), where the slope is p mu + q lambda."""
 
-    asked_regina = False
+    asked_regina = _tried_harder = False
 
     def __init__(self, cusped: Cusped, slope: Slope) -> None:
         self.cusped, self.slope = cusped, slope
         self.p, self.q = cusped.exterior.basis.coordinates(slope)
         self._covers: dict[int, list[AbelianGroup]] = {}
+        self._homomorphisms: dict[int, int | None] = {}
 
     @cached_property
     def homology(self) -> AbelianGroup:
@@ -122,6 +125,27 @@ class Filling:
         if degree not in self._covers:
             self._covers[degree] = homology_of_covers(self._group, degree, self.cusped.run.limits.check)
         return self._covers[degree]
+
+    @cached_property
+    def _smallest_group(self) -> Presentation:
+        return self.cusped.filler.smallest_group(self.slope)
+
+    def homomorphisms(self, p: int) -> int | None:
+        """How many there are from its group to PSL(2,p). None if they were not counted."""
+        if p not in self._homomorphisms:
+            self._homomorphisms[p] = count_homomorphisms(self._smallest_group, psl2(p), self.cusped.run.limits.check)
+        return self._homomorphisms[p]
+
+    @cached_property
+    def _closed(self) -> Closed:
+        return self.cusped.filler.closed(self.slope)
+
+    def linking_forms(self, degree: int) -> list[LinkingForm] | None:
+        """Of its cyclic covers whose degree is this prime, or 1. None if they were not listed."""
+        check = self.cusped.run.limits.check
+        return stoppable(
+            partial(self._closed.linking_forms, degree), check, check_time=check, quick=self._closed.is_small(degree)
+        )
 
     @property
     def structure(self) -> Structure | None:
@@ -146,6 +170,14 @@ class Filling:
             return False
         self.asked_regina = True
         return proves_not_hyperbolic(filler.closed_signatures(self.slope), self.cusped.run.limits.check)
+
+    def try_harder(self) -> bool:
+        """A last resort, which can take minutes. Whether it has newly proven that the filling is not hyperbolic."""
+        if self._tried_harder or self.hyperbolic or self.not_hyperbolic:
+            return False
+        self._tried_harder, signatures = True, self.cusped.filler.closed_signatures(self.slope)
+        self.not_hyperbolic = proves_not_hyperbolic(signatures, self.cusped.run.limits.check, THOROUGH)
+        return self.not_hyperbolic
 
     @cached_property
     def _as_given(self) -> Structure | None:

@@ -25,7 +25,7 @@ def by_geometry(filling: Filling, cutoff: Fraction) -> list[Slope] | None:
     cusped = filling.cusped
     if filling.structure is not None and (loss := cusped.volume.lower - filling.structure.volume.upper) > 0:
         square = bounds.square_length_losing(loss, cutoff)
-    elif filling.not_hyperbolic:
+    elif filling.not_hyperbolic or filling.try_harder():
         square = bounds.HYPERBOLIC_BEYOND**2
     else:
         return None

@@ -19,7 +19,8 @@ class Pair:
 
     slopes: tuple[Slope, Slope]
     separated_by: str
-    """homology, casson_walker, hyperbolicity, volume, length_spectrum or covers."""
+    """homology, casson_walker, hyperbolicity, volume, length_spectrum, covers, homomorphisms, linking_forms
+    or isometry."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from ..topology.linking import Closed
 from ..topology.presentations import Presentation
 from .library import Manifold, seeded
 
@@ -42,6 +43,12 @@ def closed_triangulations(bare: Manifold) -> Iterator[Manifold]:
         yield closed
 
 
+def smallest_closed(bare: Manifold) -> Closed:
+    tetrahedra = min((closed._get_tetrahedra_gluing_data() for closed in closed_triangulations(bare)), key=len)
+    neighbours, gluings = zip(*tetrahedra, strict=True)
+    return Closed(tuple(map(tuple, neighbours)), tuple(tuple(map(tuple, row)) for row in gluings))
+
+
 def closed_signatures(bare: Manifold) -> list[str]:
-    """Their isomorphism signatures, which forget the orientation."""
+    """Isomorphism signatures, which forget the orientation."""
     return [str(closed.triangulation_isosig(decorated=False)) for closed in closed_triangulations(bare)]

@@ -9,11 +9,12 @@ from typing import NamedTuple, TypeVar
 
 from ...arithmetic.errors import LimitReached
 from ..topology.gluing import Gluing
+from ..topology.linking import Closed
 from ..topology.presentations import Presentation
 from ..topology.slopes import Slope
 from ..topology.triangulation import Triangulation
 from .angles import angles_add_up
-from .bare import QUICK_GROUP, closed_signatures, group_rules_out_hyperbolic, presentations
+from .bare import QUICK_GROUP, closed_signatures, group_rules_out_hyperbolic, presentations, smallest_closed
 from .export import export, geometric_shapes
 from .library import QUICK, Manifold, seeded, snappy
 from .moves import Description
@@ -80,9 +81,17 @@ class Filler:
     def group(self, slope: Slope) -> Presentation:
         return self._ask(_Filling.group, slope, QUICK_GROUP)
 
+    def smallest_group(self, slope: Slope) -> Presentation:
+        """Of several presentations, one with the fewest generators."""
+        return self._ask(_Filling.smallest_group, slope, QUICK_GROUP)
+
     def group_rules_out_hyperbolic(self, slope: Slope) -> bool:
         """Whether one of several presentations does."""
         return self._ask(_Filling.group_rules_out_hyperbolic, slope, QUICK_GROUP)
+
+    def closed(self, slope: Slope) -> Closed:
+        """A finite triangulation of the filling, with its orientation."""
+        return self._ask(_Filling.closed, slope)
 
     def closed_signatures(self, slope: Slope) -> list[str]:
         """The isomorphism signatures of some finite triangulations of the filling, which forget the orientation."""
@@ -109,6 +118,9 @@ class _Filling(NamedTuple):
         # Only a Manifold can be exported. Like the filling, the conversion keeps the orientation and the curves.
         return export(self.filled_for_good().with_hyperbolic_structure(), (), "", "")
 
+    def closed(self) -> Closed:
+        return smallest_closed(self.bare())
+
     def signatures(self) -> list[str]:
         return closed_signatures(self.bare())
 
@@ -123,6 +135,9 @@ class _Filling(NamedTuple):
 
     def group(self) -> Presentation:
         return next(presentations(self.bare()))
+
+    def smallest_group(self) -> Presentation:
+        return min(presentations(self.bare()), key=lambda group: (group.generators, sum(map(len, group.relators))))
 
     def group_rules_out_hyperbolic(self) -> bool:
         return group_rules_out_hyperbolic(self.bare())

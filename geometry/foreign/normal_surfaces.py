@@ -6,15 +6,23 @@ import importlib
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 
 from .stopping import stoppable
 
 SIMPLIFICATIONS = 3
-FEW_TETRAHEDRA, MOST_TETRAHEDRA = 18, 30
-"""Normal surfaces take exponential time: moments up to the first size, and perhaps minutes up to the second."""
-EXTRA_TETRAHEDRA, MOST_NEIGHBOURS = 2, 5000
-"""The bounds of the search through all Pachner moves."""
+EXTRA_TETRAHEDRA = 2
+"""So many may be added on the way from one triangulation to another."""
+
+
+class Effort(NamedTuple):
+    tetrahedra: int
+    """The greatest size at which normal surfaces are listed, which takes exponential time."""
+    neighbours: int
+    """How many triangulations are visited by Pachner moves."""
+
+
+BRIEF, THOROUGH = Effort(18, 500), Effort(30, 20_000)
 
 
 @cache
@@ -27,16 +35,14 @@ def regina() -> Any:
     return module if hasattr(module, "Triangulation3") else None
 
 
-def proves_not_hyperbolic(
-    signatures: Sequence[str], check_time: Callable[[], None], most_tetrahedra: int = FEW_TETRAHEDRA
-) -> bool:
+def proves_not_hyperbolic(signatures: Sequence[str], check_time: Callable[[], None], effort: Effort = BRIEF) -> bool:
     """Of a manifold with these triangulations. False proves nothing, and is the answer without Regina."""
     # Even a small job goes to another process, since the state of Regina's random generator cannot be put back.
-    work = partial(_decide, signatures, most_tetrahedra)
+    work = partial(_decide, signatures, effort)
     return regina() is not None and stoppable(work, check_time=check_time, quick=False)
 
 
-def _decide(signatures: Sequence[str], most_tetrahedra: int) -> bool:
+def _decide(signatures: Sequence[str], effort: Effort) -> bool:
     regina().RandomEngine.reseedWithDefault()
     triangulations = [*map(regina().Triangulation3.fromIsoSig, signatures)]
     for triangulation in triangulations:
@@ -45,19 +51,19 @@ def _decide(signatures: Sequence[str], most_tetrahedra: int) -> bool:
             if _is_graph_manifold(triangulation):
                 return True
     smallest = min(triangulations, key=lambda triangulation: triangulation.size())
-    if smallest.size() > most_tetrahedra:
+    if smallest.size() > effort.tetrahedra:
         return False
-    return _has_essential_surface(smallest) or _is_recognised_nearby(smallest)
+    return _has_essential_surface(smallest) or _is_recognised_nearby(smallest, effort.neighbours)
 
 
-def _is_recognised_nearby(triangulation: Any) -> bool:
+def _is_recognised_nearby(triangulation: Any, most: int) -> bool:
     """Regina recognises only certain triangulations, and a small Seifert space has no surface to give it away."""
     visits, recognised = count(1), False
 
     def ends_the_search(_: str, neighbour: Any) -> bool:
         nonlocal recognised
         recognised = recognised or _is_graph_manifold(neighbour)
-        return recognised or next(visits) >= MOST_NEIGHBOURS
+        return recognised or next(visits) >= most
 
     triangulation.retriangulate(EXTRA_TETRAHEDRA, 1, ends_the_search)
     return recognised

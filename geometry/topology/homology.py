@@ -13,7 +13,7 @@ from flint import fmpz_mat
 from ...arithmetic.arrays import Array
 from ...arithmetic.errors import BadInput
 from .torus import cusp_tori
-from .triangulation import AnyTriangulation
+from .triangulation import AnyTriangulation, Glued
 from .words import LONGEST_FLAT_POWER, Element, letters, word_text
 
 LARGEST_COORDINATE = 2**24
@@ -61,7 +61,7 @@ def _reduced(coordinates: list[int], orders: tuple[int, ...]) -> HomologyClass:
     return HomologyClass(tuple(x % n if n else x for x, n in zip(coordinates, orders, strict=True)), orders)
 
 
-def edge_cycles(triangulation: AnyTriangulation) -> Iterator[list[tuple[int, int, int]]]:
+def edge_cycles(triangulation: Glued) -> Iterator[list[tuple[int, int, int]]]:
     """The tetrahedra about each edge. We leave each through face f, and keep to the edge that it shares with face g."""
     seen: set[tuple[int, int, int]] = set()
     for base in range(len(triangulation)):
@@ -80,7 +80,7 @@ def edge_loops(triangulation: AnyTriangulation) -> Iterator[Element]:
     return (Element.of(cycle[0][0], bytes(f for _, f, _ in cycle)) for cycle in edge_cycles(triangulation))
 
 
-def _smith(rows: list[list[int]], size: int) -> tuple[list[int], list[list[int]]]:
+def smith(rows: list[list[int]], size: int) -> tuple[list[int], list[list[int]]]:
     """The diagonal of the normal form, and the matrix of the column operations that lead to it."""
     basis = [[int(i == j) for j in range(size)] for i in range(size)]
     diagonal: list[int] = []
@@ -121,7 +121,7 @@ class Homology:
         self.triangulation, ideal = triangulation, triangulation.ideal
         slopes = zip(cusp_tori(ideal), ideal.fillings, strict=True)
         relations = [*edge_loops(ideal), *(torus.element(*slope) for torus, slope in slopes if slope)]
-        diagonal, basis = _smith([_exponents(ideal, relation) for relation in relations], triangulation.num_generators)
+        diagonal, basis = smith([_exponents(ideal, relation) for relation in relations], triangulation.num_generators)
         self.orders = tuple(n for n in diagonal if n != 1)
         self._functionals = [[row[j] for row in basis] for j, n in enumerate(diagonal) if n != 1]
         self._operations, self._diagonal = basis, diagonal

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
-from typing import TypeAlias
+from typing import Protocol, TypeAlias
 
 Row: TypeAlias = tuple[int, ...]
 """One integer for each of a tetrahedron's four vertices, or for the faces opposite them."""
@@ -30,6 +30,16 @@ def reduced(word: Iterable[int]) -> Word:
         else:
             kept.append(letter)
     return tuple(kept)
+
+
+class Glued(Protocol):
+    """Tetrahedra whose faces are glued in pairs."""
+
+    @property
+    def neighbours(self) -> tuple[Row, ...]: ...
+    @property
+    def gluings(self) -> tuple[tuple[Row, ...], ...]: ...
+    def __len__(self) -> int: ...
 
 
 @dataclass(frozen=True, repr=False)

@@ -15,7 +15,7 @@ from flint import fmpz_mat
 from hypothesis import given
 from hypothesis import strategies as st
 from lenspec import operators
-from lenspec.geometry.topology.homology import _smith
+from lenspec.geometry.topology.homology import smith
 from lenspec.streams import iterate
 
 load = cache(lenspec.load)
@@ -57,7 +57,7 @@ def test_groups_tell_torsions_apart():
 
 @given(st.lists(st.lists(st.integers(-12, 12), min_size=4, max_size=4), min_size=4, max_size=6))
 def test_smith_normal_form(rows):
-    diagonal, basis = _smith([list(row) for row in rows], 4)
+    diagonal, basis = smith([list(row) for row in rows], 4)
     expected = fmpz_mat(rows).snf()
     assert diagonal == [expected[i, i] for i in range(4)] and abs(fmpz_mat(basis).det()) == 1
     for row in (fmpz_mat(rows) * fmpz_mat(basis)).tolist():
