@@ -1,0 +1,105 @@
+"""Reproduces the paper's census theorems in slices, on any machines and in any order. See docs/reproducing.md."""
+
+import argparse
+import sys
+from pathlib import Path
+
+import slices
+from ledger import SIZES, Ledger, Slice, append
+from lenspec import BadInput, LenspecError
+from tables import tables
+
+
+def todo(ledger, arguments):
+    """Print the slices that the ledger lacks, each as the arguments of `run`."""
+    if (size := arguments.size) < 1:
+        raise BadInput("--size must be at least 1")
+    for compute in arguments.only or SIZES:
+        for gap in ledger.gaps(compute):
+            # They end at multiples of the size, so that machines with different ledgers cut alike.
+            for start in range(gap.start - gap.start % size, gap.stop, size):
+                print(gap._replace(start=max(start, gap.start), stop=min(start + size, gap.stop)))
+
+
+def run(ledger, arguments):
+    """Compute a slice, and add its line."""
+    piece = Slice(arguments.compute, arguments.part, arguments.start, arguments.stop).checked()
+    for first in ledger.firsts:
+        if first.slice.overlaps(piece):
+            raise BadInput(f"the ledger has {first.slice} already; `todo` lists what it lacks")
+    _record(piece, None, arguments)
+
+
+def retry(ledger, arguments):
+    """Compute again what is undecided, and nothing else."""
+    for first in ledger.firsts:
+        if first.slice.compute in (arguments.only or SIZES) and (left := ledger.left_of(first)):
+            _check_names(first)
+            _record(first.slice, sorted(left), arguments)
+
+
+def _record(piece, retried, arguments):
+    line = slices.compute(piece, arguments.journals, retried, jobs=arguments.jobs, timeout=arguments.timeout)
+    append(arguments.ledger, line)
+    print(f"{piece}: {line.proven:,} proven, {len(line.undecided):,} undecided, in {line.seconds:,} s")
+
+
+def _check_names(line):
+    if line.names != slices.digest_of(slices.names_in(line.slice)):
+        raise BadInput(f"{line.slice} was computed on other manifolds than SnapPy has there")
+
+
+def check(ledger, arguments):
+    """Exit with 0 only if the slices cover the census exactly, and nothing is undecided."""
+    problems = [*ledger.faults()]
+    for compute in arguments.only or SIZES:
+        ours = ledger.only(compute)
+        for first in ours.firsts:
+            _check_names(first)
+        problems += [f"{gap} is missing" for gap in ours.gaps(compute)]
+        problems += [f"{compute} {name} is undecided: {reason}" for name, reason in ours.undecided.items()]
+    print("\n".join(problems) or "The slices cover the census exactly, and nothing is undecided.")
+    return int(bool(problems))
+
+
+def show(ledger, arguments):
+    """Print the tables for docs/results.md."""
+    for fault in ledger.faults():
+        raise BadInput(fault)
+    print("\n".join(tables(ledger)))
+
+
+def parser():
+    main = argparse.ArgumentParser(prog="python benchmarks/paper", description=__doc__)
+    commands = main.add_subparsers(required=True)
+    for name, action in {"todo": todo, "run": run, "retry": retry, "check": check, "tables": show}.items():
+        command = commands.add_parser(name, help=action.__doc__, description=action.__doc__)
+        command.set_defaults(action=action)
+        command.add_argument("--ledger", type=Path, default=Path(__file__).with_name("ledger.jsonl"))
+        if action in (todo, retry, check):
+            command.add_argument("--only", choices=SIZES, action="append", help="one of the computations")
+        if action in (run, retry):
+            command.add_argument("--journals", type=Path, default=Path(__file__).with_name("journals"))
+            command.add_argument("--jobs", type=int, default=1)
+            command.add_argument("--timeout", type=float, default=600, help="seconds for each manifold")
+        if action is todo:
+            command.add_argument("--size", type=int, default=10_000, help="manifolds in a slice")
+        if action is run:
+            command.add_argument("compute", choices=SIZES)
+            command.add_argument("part", help="a number of tetrahedra, or closed")
+            command.add_argument("start", type=int)
+            command.add_argument("stop", type=int)
+    return main
+
+
+def main(words=None):
+    arguments = parser().parse_args(words)
+    try:
+        return arguments.action(Ledger.read(arguments.ledger), arguments) or 0
+    except (LenspecError, OSError, UnicodeError) as error:
+        print(error, file=sys.stderr)
+        return 2
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,157 @@
+"""The ledger: one line of JSON for each slice of a census that was computed, and for each later attempt at its rest.
+
+Lines are only ever added, and their order means nothing. So the ledgers of several machines can simply be joined.
+"""
+
+import json
+import os
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import NamedTuple
+
+from lenspec import BadInput
+from lenspec.applications.reports.minima import least
+from lenspec.applications.reports.outcomes import Outcome, Status
+
+TETRAHEDRA = [str(n) for n in range(2, 12)]
+CUSPED = dict(zip(TETRAHEDRA, [2, 9, 56, 234, 962, 3552, 12846, 44250, 150730, 505352], strict=True))
+ONE_CUSPED = dict(zip(TETRAHEDRA, [2, 9, 52, 223, 913, 3388, 12241, 42279, 144016, 482972], strict=True))
+
+SIZES = {"cosmetic": ONE_CUSPED, "margulis": {"closed": 11031, **CUSPED}, "systole": CUSPED}
+"""The parts of the census for each computation. Written out, they cannot shrink for lack of a table."""
+
+
+class Slice(NamedTuple):
+    compute: str
+    part: str
+    """A number of tetrahedra, or "closed"."""
+    start: int
+    stop: int
+
+    def __str__(self):
+        return f"{self.compute} {self.part} {self.start} {self.stop}"
+
+    @property
+    def size(self):
+        return self.stop - self.start
+
+    def checked(self):
+        if self.part not in (parts := SIZES[self.compute]):
+            raise BadInput(f"{self.compute} has no part {self.part}: choose from {', '.join(parts)}")
+        if not 0 <= self.start < self.stop <= parts[self.part]:
+            raise BadInput(f"{self} is no slice of a part with {parts[self.part]:,} manifolds")
+        return self
+
+    def overlaps(self, other):
+        return self[:2] == other[:2] and max(self.start, other.start) < min(self.stop, other.stop)
+
+
+@dataclass(frozen=True)
+class Line:
+    slice: Slice
+    names: str
+    """A digest of the names in the slice."""
+    retried: list | None
+    """The manifolds of a later attempt. None for the first, which takes them all."""
+    proven: int
+    undecided: dict
+    """The reason for each name."""
+    least: list
+    """Name, value and bounds of each manifold that may have the least value. Only the lower bound, if it stopped."""
+    assumes: list
+    commit: str
+    seconds: float
+    """Of processor time."""
+
+    def __post_init__(self):
+        if self.proven + len(self.undecided) != (self.slice.size if self.retried is None else len(self.retried)):
+            raise ValueError("its counts do not add up")
+        if self.slice.compute != "cosmetic" and self.proven and not self.candidates:
+            raise ValueError("it has no least value")
+
+    @property
+    def candidates(self):
+        return [
+            Outcome(name, None, Status.verified, Decimal(value), Decimal(lower), Decimal(upper))
+            if value
+            else Outcome(name, None, Status.lower_bound, None, Decimal(lower))
+            for name, value, lower, upper in self.least
+        ]
+
+
+def least_among(outcomes):
+    """For `Line.least`. Any other has a greater value than one of these, or a greater bound if all stopped."""
+    return [
+        [o.manifold, f"{o.value:f}", f"{o.lower:f}", f"{o.upper:f}"]
+        if o.status is Status.verified
+        else [o.manifold, None, f"{o.lower:f}", None]
+        for o in least(outcomes).candidates
+    ]
+
+
+class Ledger:
+    def __init__(self, lines):
+        self.lines = lines
+        self.firsts = [line for line in lines if line.retried is None]
+
+    @classmethod
+    def read(cls, path):
+        lines, texts = [], path.read_text(encoding="utf-8-sig").splitlines() if path.exists() else []
+        for number, text in enumerate(texts, 1):
+            try:
+                if text.strip():
+                    fields = json.loads(text)
+                    lines.append(Line(**fields | {"slice": Slice(*fields["slice"]).checked()}))
+            except (ValueError, TypeError, KeyError, ArithmeticError) as error:
+                raise BadInput(f"{path}, line {number} is damaged ({error}): delete it, and run its slice") from None
+        return cls(lines)
+
+    def only(self, compute, part=None):
+        return Ledger([x for x in self.lines if x.slice.compute == compute and part in (None, x.slice.part)])
+
+    def left_of(self, first):
+        """What is still undecided of a slice, with the reasons."""
+        attempts = [x for x in self.lines if x.retried and (x.slice, x.names) == (first.slice, first.names)]
+        proven = {name for x in attempts for name in x.retried if name not in x.undecided}
+        return {name: reason for name, reason in first.undecided.items() if name not in proven}
+
+    @property
+    def undecided(self):
+        return {name: reason for first in self.firsts for name, reason in self.left_of(first).items()}
+
+    @property
+    def tried(self):
+        return sum(first.slice.size for first in self.firsts)
+
+    @property
+    def least(self):
+        """Two machines may have retried one manifold."""
+        return least([*{o.manifold: o for line in self.lines for o in line.candidates}.values()])
+
+    def gaps(self, compute):
+        for part, size in SIZES[compute].items():
+            reached = 0
+            for *_, start, stop in sorted(first.slice for first in self.only(compute, part).firsts):
+                if reached < start:
+                    yield Slice(compute, part, reached, start)
+                reached = max(reached, stop)
+            if reached < size:
+                yield Slice(compute, part, reached, size)
+
+    def faults(self):
+        """What would make its counts wrong."""
+        slices = sorted(first.slice for first in self.firsts)
+        for k, a in enumerate(slices):
+            yield from (f"{a} overlaps {b}: delete one of the two lines" for b in slices[k + 1 :] if a.overlaps(b))
+        known = {(first.slice, first.names) for first in self.firsts}
+        for line in self.lines:
+            if (line.slice, line.names) not in known:
+                yield f"{line.slice} has a later attempt but no first: delete its lines"
+
+
+def append(path, line):
+    """In one write, so that several processes can share the file."""
+    unfinished = path.exists() and path.read_bytes()[-1:] not in (b"", b"\n")
+    with path.open("ab", buffering=0) as file:
+        file.write(b"\n" * unfinished + json.dumps(vars(line)).encode() + b"\n")
+        os.fsync(file.fileno())

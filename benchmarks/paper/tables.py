@@ -1,0 +1,49 @@
+"""What the ledger proves, in Markdown."""
+
+from ledger import SIZES
+from lenspec.applications.reports.minima import Verdict
+from lenspec.applications.surgery.assumptions import UNCHECKED
+
+TITLES = {
+    "cosmetic": "Cosmetic surgeries",
+    "margulis": "The least Margulis number",
+    "systole": "The least systoles of cusped manifolds",
+}
+
+
+def tables(ledger):
+    for compute, parts in SIZES.items():
+        whole, numeric = ledger.only(compute), compute != "cosmetic"
+        heading = ["Tetrahedra", "Manifolds", "Proven", "Undecided", "Not tried", "Processor time"]
+        heading += ["Least of the proven"] * numeric
+        yield from [f"## {TITLES[compute]}", "", _row(heading), "|" + "---|" * len(heading)]
+        for part, size in parts.items():
+            yield _row(_cells(part, size, whole.only(compute, part), numeric))
+        yield from [_row(_cells("all", sum(parts.values()), whole, numeric)), ""]
+        if assumed := sorted({name for line in whole.lines for name in line.assumes}):
+            yield from ["These proofs assume:", "", *(f"- {name}" for name in assumed), "", UNCHECKED, ""]
+        if undecided := whole.undecided:
+            yield from ["Undecided:", "", *(f"- `{name}`: {reason}" for name, reason in sorted(undecided.items())), ""]
+        if commits := sorted({line.commit for line in whole.lines}):
+            yield from [f"Computed at {', '.join(f'`{commit}`' for commit in commits)}.", ""]
+
+
+def _row(cells):
+    return f"| {' | '.join(cells)} |"
+
+
+def _cells(label, size, ledger, numeric):
+    undecided, seconds = len(ledger.undecided), sum(line.seconds for line in ledger.lines)
+    counts = [f"{count:,}" for count in (size, ledger.tried - undecided, undecided, size - ledger.tried)]
+    time = f"{seconds:,.0f} s" if seconds < 120 else f"{seconds / 60:,.0f} min"
+    return [label, *counts, time, *([_least(ledger.least)] if numeric else [])]
+
+
+def _least(found):
+    if found.verdict is Verdict.nothing:
+        return "-"
+    lower, upper = found.span
+    if found.verdict is Verdict.bounded:
+        return f"at least {lower:f}"
+    names = ", ".join(f"`{outcome.manifold}`" for outcome in found.candidates)
+    return f"in [{lower:f}, {upper:f}], for {'one or more of ' * (found.verdict is Verdict.tie)}{names}"
