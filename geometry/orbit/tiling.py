@@ -28,7 +28,7 @@ from .search import Range, Window, range_of
 from .search_kernel import walk_subtrees
 from .words import Words
 
-NODES_IN_A_JOB, NODES_IN_A_GENERIC_JOB = 1_000_000, 250
+NODES_IN_A_JOB, NODES_IN_A_LISTING, NODES_IN_A_GENERIC_JOB = 1_000_000, 50_000, 250
 JOBS_AHEAD = 4
 """For each worker, so that none waits while the later stages take their turn."""
 JOBS_IN_A_HELD_BATCH = 16
@@ -102,10 +102,16 @@ def _shares(submit: Callable[[Words], Callable[[], Share | None]], ahead: int) -
         yield share
 
 
+def _budget(orbit: CertifiedOrbit, wanted: Range) -> int:
+    """Limits are checked between jobs. A node takes longer among many faces, and memory if all are wanted."""
+    nodes = NODES_IN_A_JOB // (1 + len(orbit.polyhedron.loops) // 16)
+    return min(nodes, NODES_IN_A_LISTING) if wanted.most == math.inf else nodes
+
+
 def _job(
     orbit: CertifiedOrbit, backend: Backend, engine: Engine, wanted: Range, make: Making | None, seeds: Words
 ) -> Share:
-    budget = NODES_IN_A_JOB if engine.runs(walk_subtrees) else NODES_IN_A_GENERIC_JOB
+    budget = _budget(orbit, wanted) if engine.runs(walk_subtrees) else NODES_IN_A_GENERIC_JOB
     found, postponed, visited = orbit.descend(backend, engine, wanted, seeds, budget)
     return Share(make(orbit, found) if make else found, postponed, visited)
 
