@@ -13,7 +13,6 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from time import perf_counter
 from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
-import reactivex
 from reactivex import Observable, abc
 from reactivex.scheduler import CurrentThreadScheduler, ImmediateScheduler
 
@@ -72,7 +71,10 @@ class _Subscription(abc.DisposableBase):
         # Held while an action is scheduled or running, so that there is never a second one.
         self.busy = threading.Lock()
 
-    def start(self, source: Observable[Any]) -> None:
+    def start(self, source: Observable[Any] | None) -> None:
+        if source is None:
+            self.receive(self.finish(0))
+            return
         with self.busy:
             self.upstream = source.subscribe(
                 lambda event: self.receive(self.consume(0, event)),
@@ -165,7 +167,7 @@ class _Subscription(abc.DisposableBase):
 class _Chain(Stream[B]):
     """Stages that follow one another share one subscription, which costs less for each event than a small stage."""
 
-    def __init__(self, source: Observable[Any], stages: tuple[_Stage, ...]) -> None:
+    def __init__(self, source: Observable[Any] | None, stages: tuple[_Stage, ...]) -> None:
         def subscribe(observer: abc.ObserverBase[B], scheduler: abc.SchedulerBase | None) -> abc.DisposableBase:
             if scheduler is None or isinstance(scheduler, ImmediateScheduler):
                 scheduler = CurrentThreadScheduler.singleton()
@@ -249,4 +251,4 @@ def generate(items: Callable[[], Iterable[B]]) -> Observable[B]:
     >>> list(streams.generate(itertools.count)[:3])
     [0, 1, 2]
     """
-    return stage(lambda: _Generating(items))(reactivex.empty())
+    return _Chain(None, (_Stage(lambda: _Generating(items), Tally()),))
