@@ -104,7 +104,7 @@ def __getattr__(name: str) -> Any:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     for home, names in _HOMES.items():
         if name in names.split():
-            return getattr(import_module(home, __name__), name)
+            return globals().setdefault(name, getattr(import_module(home, __name__), name))
     return import_module(f".{name}", __name__)
 
 

@@ -7,12 +7,13 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cache, partial
 
 from ..arithmetic import Backend
 from ..arithmetic.errors import BadInput
 from ..geometry.doubles.engine import Engine
 from ..geometry.tiling.centres import Centre, Horoball, Line, Point, Tile
-from ..geometry.tiling.point_tiling import PointTiling
+from ..geometry.tiling.point_tiling import PointTiling, all_radii
 from ..geometry.tiling.thin_tiling import ThinTiling
 from ..streams import Tally, Worker
 from .events import Tiles
@@ -59,8 +60,11 @@ class Tiling(Worker[Centre, Tiles]):
     def finish(self) -> Iterator[Tiles]:
         # Only the kernels release the GIL, so threads would gain the generic engine nothing.
         threads = self.jobs if self.engine.has_kernels else 1
+        radii = cache(partial(all_radii, backend=self.backend, engine=self.engine, tally=self.tally))
         points = {
-            c: PointTiling(c, self.backend, self.engine, self.tally) for c in self.centres if isinstance(c, Point)
+            c: PointTiling(c, self.backend, self.engine, self.tally, radii(c.manifold)[c.base])
+            for c in self.centres
+            if isinstance(c, Point)
         }
         others = [
             ThinTiling(c, self.backend, self.engine, self.tally) for c in self.centres if isinstance(c, Horoball | Line)

@@ -12,7 +12,7 @@ from ..geometry.orbit import cost as orbit_cost
 from ..geometry.orbit.covering import Unsuitable
 from ..geometry.orbit.planning import planned, planned_if_it_pays
 from ..geometry.orbit.tiling import Orbit
-from ..geometry.pairs.cost import BYTES_PER_GEODESIC, pairing_memory, pairing_seconds
+from ..geometry.pairs.cost import BYTES_PER_GEODESIC, SECONDS_TO_START, pairing_memory, pairing_seconds
 from ..geometry.structure.manifold import HyperbolicManifold
 from ..geometry.tiling import cost
 from ..operators.options import Options
@@ -27,6 +27,8 @@ class Plan:
     method: str = "tetrahedra"
     orbit: Orbit | None = None
     """Where the orbit method searches."""
+    seconds: float | None = None
+    """The price of a method that tiles, if it had to be found."""
 
 
 def prices(manifold: HyperbolicManifold, backend: Backend, options: Options, length: float) -> dict[str, float]:
@@ -37,7 +39,7 @@ def prices(manifold: HyperbolicManifold, backend: Backend, options: Options, len
     engine, priced, found = options.engine_of("tile"), engine_for(options.backend_of("tile"), COMPILED), {}
     if options.method != "pairs":
         found["tetrahedra"] = cost.tiling_seconds(cost.tile_counts(manifold, backend, length, engine), priced)
-    if options.method in ("pairs", "auto"):
+    if options.method == "pairs" or (options.method == "auto" and found["tetrahedra"] > SECONDS_TO_START):
         found["pairs"] = pairing_seconds(manifold, backend, length, engine, priced)
     return found
 
@@ -68,7 +70,7 @@ def plan_as_given(manifold: HyperbolicManifold, options: Options, reach: float, 
         return Plan(manifold, options)  # The stages will say why.
     method = min(found, key=found.__getitem__)
     orbit = planned_if_it_pays(manifold, backend, engine, reach, limits.check, found[method])
-    return Plan(manifold, options, "orbit" if orbit else method, orbit)
+    return Plan(manifold, options, "orbit" if orbit else method, orbit, None if orbit else found[method])
 
 
 def fastest_plan(manifold: HyperbolicManifold, options: Options, reach: float, limits: Limits) -> Plan:
@@ -79,6 +81,8 @@ def fastest_plan(manifold: HyperbolicManifold, options: Options, reach: float, l
     # A narrow Dirichlet domain leaves nothing to gain. A wide one may come from a short geodesic, which
     # another description makes a core curve.
     if given and given.orbit and given.orbit.is_narrow:
+        return given
+    if given and given.seconds is not None and not cost.is_worth_a_search(manifold, given.seconds):
         return given
     # The search's effort follows the cost of tiling, which is far above that of the orbit.
     effort = min(reach, cost.REACH_BEFORE_AN_ORBIT) if given and given.orbit else reach

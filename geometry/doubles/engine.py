@@ -46,7 +46,7 @@ class Engine:
 
         The work is added to the run's account. `to_come` is more of it that is sure to follow.
         """
-        if not self.has_kernels:
+        if self.choice == "generic":
             return False
         kernel, self._asked = cast(Kernel, function), self._asked + seconds
         foreseen = self._asked + to_come

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import lru_cache
+from functools import lru_cache
 
 from ...arithmetic.arrays import U
 from .balls import DOWN, TINY, UP
@@ -13,6 +14,7 @@ GREATEST_RADIUS = 200.0
 
 
 @lru_cache(256)  # Each stage asks about the same radius.
+@lru_cache(64)
 def _series(x: float) -> tuple[float, float]:
     """Beyond the index 2x each term is less than half of the one before, so the rest is less than the last one."""
     cosh, sinh, term, n = 1.0, x, x, 1

@@ -29,6 +29,8 @@ SECONDS_PER_LENGTH = 1.5e-4
 FEWEST_LOOPS, LOOPS_PER_TETRAHEDRON = 12, 2
 """Fewer are measured one by one sooner than the gluings are tabulated."""
 
+NO_WORDS = Words.of(())
+
 Single: TypeAlias = tuple[Element, bytes | None]
 """An element, with its word if that is in the orbit method's alphabet."""
 
@@ -53,7 +55,7 @@ class MeasuredWords:
         self.measurer, self.engine, self._steps = measurer, engine, Steps(measurer.manifold.triangulation)
         self._alphabet: Alphabet | Steps = self._steps
         self._table: Array | None = None
-        self._words, self._rows = [Words.of(())], [np.zeros(0, MEASURED)]
+        self._words, self._rows = [NO_WORDS], [np.zeros(0, MEASURED)]
         self._radius, self._tolerance, self._loops_seen = RADIUS, 0.0, 0
 
     @property

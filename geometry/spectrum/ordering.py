@@ -54,14 +54,14 @@ class Sorter:
 
         A batch is a run of overlapping lengths, or an array of many runs. There is always one, which may be empty.
         """
-        if not (self._singles or self._arrays):
+        if not (self._singles or self._arrays.in_use):
             self.watermark = max(self.watermark, complete)
             yield ()
             return
         queue, lows, highs = self._queue()
         # After each of these numbers of geodesics there is room for a watermark.
-        cuts = np.append(True, highs < np.minimum(lows[1:], complete)).nonzero()[0]
-        singles, start = np.append(queue < 0, True).nonzero()[0], 0
+        cuts = np.concatenate(([True], highs < np.minimum(lows[1:], complete))).nonzero()[0]
+        singles, start = np.concatenate((queue < 0, [True])).nonzero()[0], 0
         while True:
             stop = _end_of_batch(cuts, start, int(singles[singles.searchsorted(start)]))
             self.watermark = max(self.watermark, min(complete, float(lows[stop])))
@@ -85,7 +85,7 @@ class Sorter:
         if self._arrays.in_use:
             lows, highs = map(np.concatenate, zip((lows, highs), self._arrays.bounds(), strict=True))
         order = lows.argsort()
-        lows, highs = np.append(lows[order], math.inf), np.maximum.accumulate(highs[order])
+        lows, highs = np.concatenate((lows[order], [math.inf])), np.maximum.accumulate(highs[order])
         order -= len(self._singles)
         return order, lows, highs
 

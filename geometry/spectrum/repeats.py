@@ -52,6 +52,7 @@ def _joined(parts: Sequence[_Measured]) -> _Measured:
     return _Measured(ElementArray.joined(loops), np.concatenate(lows), np.concatenate(highs))
 
 
+@lru_cache(4096)
 def _length_range(bk: Backend, low: float, high: float) -> tuple[float, float]:
     """Bounds for a length whose excess is in this range."""
     with bk.working():
@@ -76,7 +77,7 @@ class RepeatFilter:
         self._complete = 0.0
         """No geodesic shorter than this is missing from what has been released."""
         self._set: GeodesicSet | None = None
-        self._length_range = lru_cache(4096)(partial(_length_range, backend))
+        self._length_range = partial(_length_range, backend)
 
     def add(self, elements: Sequence[Element]) -> None:
         if elements:

@@ -87,6 +87,11 @@ def tiling_seconds(counts: Sequence[float], engine: Engine) -> float:
     return per_tile * sum(counts) + SECONDS_PER_TETRAHEDRON * len(counts)
 
 
+def is_worth_a_search(manifold: HyperbolicManifold, seconds: float) -> bool:
+    """Whether a description with this price leaves enough to gain."""
+    return seconds - SECONDS_PER_TETRAHEDRON * len(manifold.triangulation) >= WORTH_A_SEARCH
+
+
 def fastest(
     manifold: HyperbolicManifold,
     backend: Backend,
@@ -99,7 +104,7 @@ def fastest(
         given = price(manifold, backend)
     except InsufficientPrecision:
         return manifold  # The stages will say why.
-    if given - SECONDS_PER_TETRAHEDRON * len(manifold.triangulation) < WORTH_A_SEARCH:
+    if not is_worth_a_search(manifold, given):
         return manifold
 
     def seconds(triangulation: Triangulation) -> float:

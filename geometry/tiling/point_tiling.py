@@ -19,9 +19,9 @@ from ...streams.events import Tally
 from ..doubles.engine import GENERIC, Engine
 from ..doubles.hyperbolic import cosh_and_sinh_above, raised_to_reach
 from ..space.spinors import Matrix, apply, dot, level, product
-from ..structure.manifold import Geometry
+from ..structure.manifold import Geometry, HyperbolicManifold
 from ..structure.tables import radii_of, tables_of
-from ..structure.tetrahedron import four
+from ..structure.tetrahedron import Radii, Tetrahedron, four
 from .cells import CELL, Cell, cell_of
 from .centres import Point, Tile
 from .cost import tile_counts, tiling_seconds
@@ -84,18 +84,23 @@ class _Search:
         return cell, tile
 
 
+def all_radii(
+    manifold: HyperbolicManifold, backend: Backend, engine: Engine, tally: Tally
+) -> Sequence[Radii | Tetrahedron]:
+    return manifold.attempt(backend, partial(radii_of, engine=engine), tally, engine)
+
+
 class PointTiling:
     """The compiled search takes over once it pays, for as long as doubles can tell the tiles apart."""
 
-    def __init__(self, point: Point, backend: Backend, engine: Engine, tally: Tally) -> None:
+    def __init__(
+        self, point: Point, backend: Backend, engine: Engine, tally: Tally, radii: Radii | Tetrahedron | None = None
+    ) -> None:
         self.point, self.backend, self.engine, self.tally = point, backend, engine, tally
         self.tiler: Tiler | None = None
         self.delivered: set[Cell] = set()
-        point.manifold.attempt(backend, self._prepare, tally, engine)
-
-    def _prepare(self, geometry: Geometry) -> None:
-        radii = radii_of(geometry, self.engine)[self.point.base]
-        self.spine_cosh, self.side = radii.spine_cosh, CELL * radii.inradius
+        own = radii or all_radii(point.manifold, backend, engine, tally)[point.base]
+        self.spine_cosh, self.side = own.spine_cosh, CELL * own.inradius
 
     def _kernel_pays(self, radius: float) -> bool:
         manifold = self.point.manifold
