@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from functools import lru_cache
-from functools import lru_cache
 
 from ...arithmetic.arrays import U
 from .balls import DOWN, TINY, UP

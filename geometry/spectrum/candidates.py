@@ -140,7 +140,7 @@ def excess_bounds(
     if engine.runs(bound_excesses, SECONDS_PER_ELEMENT * len(loops)):
         bounds = measure(manifold.attempt(backend, tables_of, tally), loops)
         (low, below_high), high = _on_grid(bounds), bounds[1]
-        undecided = np.flatnonzero((low != below_high) | (low <= 0)).tolist()
+        undecided = ((low != below_high) | (low <= 0)).nonzero()[0].tolist()
         tally.fallbacks += len(undecided)
     else:
         low, high = np.empty((2, len(loops)))

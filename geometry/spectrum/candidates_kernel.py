@@ -73,23 +73,20 @@ def _count_faces(tree: Array, nodes: Array) -> int:
 
 
 @kernel
-def _write_paths(tree: Array, nodes: Array, faces: Array, starts: Array, sizes: Array) -> None:
+def _write_paths(tree: Array, nodes: Array, base: int, faces: Array, starts: Array, sizes: Array, bases: Array) -> None:
     """End to end."""
     for i, node in enumerate(nodes):
-        starts[i], sizes[i] = starts[i - 1] + sizes[i - 1] if i else 0, depth(tree, node)
+        starts[i], sizes[i], bases[i] = starts[i - 1] + sizes[i - 1] if i else 0, depth(tree, node), base
         for k in range(starts[i] + sizes[i] - 1, starts[i] - 1, -1):
             faces[k], node = last_face(tree, node), parent(tree, node)
 
 
 def _elements(tiles: PackedTiles, nodes: Array) -> ElementArray:
     """Those that lead to these nodes, which are lifts of the base tetrahedron."""
-    paths = (
-        np.empty(_count_faces(tiles.tree, nodes), np.uint8),
-        np.empty(len(nodes), np.int64),
-        np.empty(len(nodes), np.int32),
-    )
-    _write_paths(tiles.tree, nodes, *paths)
-    return ElementArray(*paths, np.full(len(nodes), tiles.base, np.int32))
+    faces, count = np.empty(_count_faces(tiles.tree, nodes), np.uint8), len(nodes)
+    paths = faces, np.empty(count, np.int64), np.empty(count, np.int32), np.empty(count, np.int32)
+    _write_paths(tiles.tree, nodes, tiles.base, *paths)
+    return ElementArray(*paths)
 
 
 @kernel

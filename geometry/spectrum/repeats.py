@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Generator, Iterator, Sequence
 from functools import lru_cache, partial
 from typing import NamedTuple
@@ -44,11 +43,17 @@ class _Measured(NamedTuple):
         return _Measured(self.loops.select(which), self.low[which], self.high[which])
 
     def compact(self) -> _Measured:
-        return self._replace(loops=self.loops.compact())
+        """It keeps no other paths alive, unless they are few."""
+        return self if len(self.loops.faces) < LARGEST_SLICE else self._replace(loops=self.loops.compact())
+
+
+_NOTHING = _Measured(ElementArray.of(()), np.empty(0), np.empty(0))
 
 
 def _joined(parts: Sequence[_Measured]) -> _Measured:
-    loops, lows, highs = zip(*parts or [_Measured(ElementArray.of(()), np.empty(0), np.empty(0))], strict=True)
+    if len(parts) < 2:
+        return parts[0] if parts else _NOTHING
+    loops, lows, highs = zip(*parts, strict=True)
     return _Measured(ElementArray.joined(loops), np.concatenate(lows), np.concatenate(highs))
 
 
@@ -130,9 +135,8 @@ class RepeatFilter:
 
     def _slices(self, limit: float) -> Iterator[tuple[_Measured, float | None]]:
         """Takes out all that may be below the limit. Each slice but the last has a bound for the excess of the rest."""
-        sample = np.sort(np.concatenate([[math.inf], *(part.low[::SAMPLE] for part in self._waiting)]))
-        stops = sample[LARGEST_SORT // SAMPLE :: LARGEST_SORT // SAMPLE]
-        for stop in *stops[stops < limit], None:
+        sample = sorted(low for part in self._waiting for low in part.low[::SAMPLE].tolist() if low < limit)
+        for stop in *sample[LARGEST_SORT // SAMPLE :: LARGEST_SORT // SAMPLE], None:
             due, start = self._due(limit if stop is None else stop), 0
             while start < len(due.low):
                 end, self._slice = start + self._slice, min(4 * self._slice, LARGEST_SLICE)
@@ -173,7 +177,7 @@ class RepeatFilter:
         kept = verdicts != REPEAT
         kept[:first] = True
         # A kernel's NEW says nothing about the geodesics that it could not follow itself.
-        unfollowed, slow = np.flatnonzero(kept & (verdicts != NEW)), 0
+        (unfollowed,), slow = (kept & (verdicts != NEW)).nonzero(), 0
         if len(unfollowed):
             both = _joined([rivals, batch.compact()])
             for i in (first + np.flatnonzero(kept[first:])).tolist():
