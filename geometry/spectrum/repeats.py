@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Generator, Iterator, Sequence
 from functools import lru_cache, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -82,7 +82,7 @@ class RepeatFilter:
         self._complete = 0.0
         """No geodesic shorter than this is missing from what has been released."""
         self._set: GeodesicSet | None = None
-        self._length_range = partial(_length_range, backend)
+        self._length_range = partial(_length_range, cast(Any, backend))
 
     def add(self, elements: Sequence[Element]) -> None:
         if elements:
