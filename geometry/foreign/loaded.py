@@ -114,7 +114,8 @@ class Built:
     def _as_given(self, found: Triangulation) -> Triangulation:
         if own := self.loaded.own:
             return with_text(found, own.name, self.check_time)
-        return replace(found, rewritten=True, notes=self.loaded.notes) if self.loaded.notes else found
+        notes = self.loaded.notes
+        return replace(found, rewritten=bool(notes), notes=notes) if notes or found.rewritten else found
 
     def recorded_in(self, found: Triangulation) -> Triangulation:
         """A triangulation of this manifold, with what is known only of the input."""
