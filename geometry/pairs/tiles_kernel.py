@@ -123,11 +123,30 @@ def _midpoint(u: Any, v: Any, blur: float) -> Position:
 
 
 @inlined
-def _may_hold(tetrahedron: Any, point: Position) -> bool:
-    outside = False
-    for k in range(FACES, WALLS):
-        outside |= wall_bound(tetrahedron, k, point) < 0
-    return not outside
+def _mark_holders(tetrahedron: Any, u: DoubleMatrix, columns: Array, count: int, blur: float, marks: Array) -> None:
+    """Those of the first columns with which u has a midpoint that may be in the tile."""
+    for j in range(count):
+        point, outside = _midpoint(u, _column(columns, j), blur), False
+        for k in range(FACES, WALLS):
+            outside |= wall_bound(tetrahedron, k, point) < 0
+        marks[j] = not outside
+
+
+@inlined
+def _keep_marked(rows: Array, count: int, marks: Array, kept: Array) -> int:
+    """Of the first rows. Returns their number."""
+    size = 0
+    for j in range(count):
+        kept[size] = rows[j]
+        size += marks[j]
+    return size
+
+
+@inlined
+def _gather(columns: Array, rows: Array, count: int, gathered: Array) -> None:
+    for j in range(count):
+        for k in range(8):
+            gathered[k, j] = columns[k, rows[j]]
 
 
 @kernel
@@ -143,27 +162,23 @@ def pair_tiles(
     while row < len(lifts):
         t = lifts[row].tetrahedron
         first, size = starts[t], starts[t + 1] - starts[t]
-        columns, marks, partners = (
-            _columns(lifts[first : first + size]),
-            np.empty(size, np.bool_),
-            np.empty(size, np.int64),
-        )
+        columns, gathered = _columns(lifts[first : first + size]), np.empty((8, size))
+        rows, partners, marks = np.arange(size, dtype=np.uint32), np.empty(size, np.uint32), np.empty(size, np.bool_)
         for i in range(row - first, size):
             if work > PAIRS_BETWEEN_PAUSES or count + i > len(finds):
                 return first + i, count
+            u, work = _column(columns, i), work + i
             _mark_partners(columns, i, blur, base.spine_cosh, search, marks)
-            u, marked, work = matrix_of(lifts[first + i]), 0, work + i
-            for j in range(i):
-                partners[marked] = first + j
-                marked += marks[j]
-            for j in partners[:marked]:
-                v = matrix_of(lifts[j])
-                if _may_hold(tables.tetrahedra[t], _midpoint(u, v, blur)):
-                    g: Any = product(u, inverse(v))
-                    error = 2.1 * blur * math.sqrt(squared_norm(u) * squared_norm(v))
-                    if not is_unwanted(bk, base, within(g, error), search):
-                        note(finds[count], g, error, first + i, j)
-                        count += 1
+            marked = _keep_marked(rows, i, marks, partners)
+            _gather(columns, partners, marked, gathered)
+            _mark_holders(tables.tetrahedra[t], u, gathered, marked, blur, marks)
+            for j in partners[: _keep_marked(partners, marked, marks, partners)]:
+                v = _column(columns, index(j))
+                g: Any = product(u, inverse(v))
+                error = 2.1 * blur * math.sqrt(squared_norm(u) * squared_norm(v))
+                if not is_unwanted(bk, base, within(g, error), search):
+                    note(finds[count], g, error, first + i, first + index(j))
+                    count += 1
         row = first + size
     return row, count
 
