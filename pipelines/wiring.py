@@ -28,7 +28,9 @@ class Step(NamedTuple):
 def _tile_halfway(backend: Backend, *, max_len: Fraction | None, min_len: float, **settings: Any) -> Operator[Any, Any]:
     """A tiny cutoff stays as it is, since half of it might be too small to be one."""
     half = max_len if max_len is None or max_len < 0.01 else max_len / 2
-    return op.tile(backend, max_len=half, min_len=min_len / 2, **settings)
+    # Before a long search, it does not pay to stop for the shortest geodesics.
+    first = min(float(half or 0) - 0.7, 1.8)
+    return op.tile(backend, max_len=half, min_len=max(min_len / 2, first), **settings)
 
 
 INJECTION = Step("inject_core_curves", op.inject_core_curves, op.check_inject_core_curves)

@@ -22,7 +22,7 @@ from .tiling import Orbit, completion
 
 SECONDS_TO_MEASURE = 7e-5
 """For each geodesic, after tiling by tetrahedra."""
-SECONDS_TO_START, SECONDS_PER_SQUARED_TETRAHEDRON = 0.04, 5e-4
+SECONDS_TO_START, SECONDS_PER_SQUARED_TETRAHEDRON = 0.015, 5e-4
 SECONDS_TO_IMPROVE, MOST_IMPROVEMENTS = 0.012, 40
 """Effort is counted by these prices, never by the clock, so that runs repeat."""
 WORTH_ANOTHER_PLAN = 0.4

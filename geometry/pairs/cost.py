@@ -7,7 +7,8 @@ from ..doubles.engine import Engine
 from ..structure.manifold import HyperbolicManifold
 from ..tiling.cost import tile_counts, tiling_seconds
 
-SECONDS_PER_PAIR, SECONDS_PER_GENERIC_PAIR = 1e-8, 5e-5
+SECONDS_PER_PAIR, SECONDS_PER_PAIR_WITH_TUBES, SECONDS_PER_GENERIC_PAIR = 5e-9, 1.2e-8, 5e-5
+"""For each pair of tiles, with its share of the neighbourhoods' pairs."""
 SECONDS_TO_START, SECONDS_PER_TETRAHEDRON = 0.005, 1e-3
 BYTES_PER_TILE = 12
 """While it waits for a later round."""
@@ -23,7 +24,8 @@ def pairing_seconds(
     counts, size = tile_counts(manifold, backend, length / 2, engine), len(manifold.triangulation)
     # The crowd about a short geodesic is too rough a guess to be squared.
     pairs = sum(count**2 for count in tile_counts(manifold, backend, length / 2, engine, crowded=False)) / (2 * size)
-    per_pair = SECONDS_PER_PAIR if priced.has_kernels else SECONDS_PER_GENERIC_PAIR
+    compiled = SECONDS_PER_PAIR_WITH_TUBES if manifold.filled_cusps else SECONDS_PER_PAIR
+    per_pair = compiled if priced.has_kernels else SECONDS_PER_GENERIC_PAIR
     return tiling_seconds(counts, priced) + per_pair * pairs + SECONDS_PER_TETRAHEDRON * size + SECONDS_TO_START
 
 

@@ -29,6 +29,7 @@ from ..structure.equations import evaluate
 from ..structure.manifold import Geometry
 from ..structure.tetrahedron import Neighbourhood, four
 from ..topology.torus import Torus, Triangle
+from ..topology.triangulation import Flow
 
 DUAL_BLUR = 2.0**-32
 
@@ -77,14 +78,25 @@ def _standard_frame(bk: Backend, neighbourhood: Neighbourhood, filled: bool) -> 
     return (head[0] * scale, across[0] / scale, head[1] * scale, across[1] / scale), kappa, bound
 
 
-def _lattice(geometry: Geometry, torus: Torus, frame: Matrix, kappa: float) -> tuple[Number, Number]:
+def _translation(geometry: Geometry, torus: Torus, frames: dict[Triangle, Matrix], flow: Flow) -> Number:
+    """Of a curve in a complete cusp. At each seam that it crosses, the frames on the two sides differ by a shift."""
+    total = geometry.bk.complex(0)
+    for seam, winding in zip(torus.seams, torus.windings(flow), strict=True):
+        if winding:
+            beyond = product(geometry.gluing(seam.source[0], seam.face), frames[seam.target])
+            sign, w, _, _ = product(inverse(frames[seam.source]), beyond)
+            total = total + sign * w * winding
+    return total
+
+
+def _lattice(geometry: Geometry, torus: Torus, frames: dict[Triangle, Matrix], kappa: float) -> tuple[Number, Number]:
     """A reduced basis. For a tube, the holonomies generate the same group as the core's complex length and 2 pi i."""
     bk = geometry.bk
     if kappa:
         u, v = (evaluate(form, geometry.logarithms, bk.complex(0)) / kappa for form in torus.holonomies)
     else:
-        loops = (geometry.matrix(torus.element(*slope)) for slope in ((1, 0), (0, 1)))
-        u, v = (a * b for a, b, _, _ in (product(product(inverse(frame), m), frame) for m in loops))
+        flows = torus.triangulation.meridians, torus.triangulation.longitudes
+        u, v = (_translation(geometry, torus, frames, flow) for flow in flows)
     for _ in range(bk.bits):
         v = v - u * round(bk.approx(v / u).real)
         if abs(bk.approx(v / u)) > 0.999:
@@ -111,10 +123,10 @@ def _offset(bk: Backend, kappa: float, frame: Matrix) -> complex:
 def _corners(geometry: Geometry, torus: Torus, filled: bool) -> dict[Triangle, Corner]:
     bk, (root, vertex) = geometry.bk, torus.root
     frame, kappa, bound = _standard_frame(bk, geometry.tetrahedra[root].neighbourhoods[vertex], filled)
-    basis = _lattice(geometry, torus, frame, kappa)
+    frames = {triangle: product(inverse(geometry.along(root, path)), frame) for triangle, path in torus.paths.items()}
+    basis = _lattice(geometry, torus, frames, kappa)
     cusp, found = Cusp(kappa, bound, basis, _duals(bk, *basis)), {}
-    for (t, v), path in torus.paths.items():
-        distant = product(inverse(geometry.along(root, path)), frame)
+    for (t, v), distant in frames.items():
         offset, tetrahedron = _offset(bk, kappa, distant), geometry.tetrahedra[t]
         near = product(distant, shift(bk, kappa, bk.complex(offset)))
         far_end = four([bk.real(0)] * 4)

@@ -21,6 +21,8 @@ from .solid_tori import with_solid_tori_drilled
 
 SHARE = 0.015
 """The part of the best cost so far that may go into the search."""
+LONG_SHARE = 0.1
+"""And of the seconds after the first. Such a job pairs tiles, so it gains twice over from having fewer."""
 
 MOST_SECONDS = 3.0
 SHARE_OF_THE_TIME_LEFT = 0.25
@@ -69,7 +71,7 @@ def _search(
     candidates = _candidates(start)
     # A short geodesic is found within the first few moves, and is always worth them.
     allowance = len(triangulation) * (4 * _SECONDS_FOR_A_MOVE + _SECONDS_FOR_AN_ESTIMATE / 2)
-    while spent < max(allowance, min(SHARE * least, MOST_SECONDS)) and goes_on():
+    while spent < max(allowance, min(SHARE * least + LONG_SHARE * max(least - 1, 0), MOST_SECONDS)) and goes_on():
         description = next(candidates)
         weight = _weight(len(description))
         spent += _SECONDS_FOR_A_MOVE * weight
