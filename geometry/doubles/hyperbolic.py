@@ -13,7 +13,6 @@ GREATEST_RADIUS = 200.0
 
 
 @lru_cache(256)  # Each stage asks about the same radius.
-@lru_cache(64)
 def _series(x: float) -> tuple[float, float]:
     """Beyond the index 2x each term is less than half of the one before, so the rest is less than the last one."""
     cosh, sinh, term, n = 1.0, x, x, 1

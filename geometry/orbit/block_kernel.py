@@ -103,11 +103,13 @@ def _compare_neighbours(faces: Any, block: Any, mask: int) -> None:
     for t in range(faces.count):
         bisector, alone, adjacent = bisector_of(faces, t), faces.alone[mask, t], faces.adjacent[mask, t]
         for i in range(LANES):
-            gain, is_back = dot(bisector, (x[0, i], x[1, i], x[2, i], x[3, i], 0.0)), index(block.letter[i]) == t ^ 1
+            gain = dot(bisector, (x[0, i], x[1, i], x[2, i], x[3, i], 0.0))
+            is_back = index(block.letter[i]) == (t ^ 1)
             back, rival = block.back[i], block.rival[i]
             block.back[i] = gain if is_back else back
             block.rival[i] = gain if (gain < rival) & (not is_back) else rival
-            children[i] &= ~(adjacent * (gain < -block.margin[i]) | alone * (gain > block.most[i]))
+            is_nearer, is_out_of_reach = gain < -block.margin[i], gain > block.most[i]
+            children[i] &= ~((adjacent * is_nearer) | (alone * is_out_of_reach))
     for i in range(LANES):
         block.branches[i] |= children[i] != 0
 
@@ -122,6 +124,7 @@ def examine(faces: Any, wanted: Range, block: Any) -> None:
     for i in range(LANES):
         back, rival, margin = block.back[i], block.rival[i], block.margin[i]
         is_child = (back < -margin) & (rival > back + 2 * margin)
-        block.doubtful[i] = not is_child | (back > margin) | (rival < back - 2 * margin)
+        is_stranger = (back > margin) | (rival < back - 2 * margin)
+        block.doubtful[i] = not (is_child | is_stranger)
         block.hopeful[i] &= is_child
         block.branches[i] &= is_child

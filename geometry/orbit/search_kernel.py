@@ -106,7 +106,7 @@ def _push_children(block: Any, i: int, masks: int, stem: int, stack: Any, top: i
         while bits:
             bit = _highest_bit(bits)
             stack[top].stem, stack[top].letter = stem, mask * BITS + bit
-            top, bits = top + 1, bits ^ 1 << bit
+            top, bits = top + 1, bits ^ (1 << bit)
     return top
 
 
@@ -125,9 +125,9 @@ def walk_subtrees(
     table: Any, wanted: Range, seeds: tuple[Array, Array, Array], budget: int, room: Room, output: Output
 ) -> int:
     """Returns the number of elements looked at, or -1 if the stack is too small."""
-    faces, (stack, trail, blocks), chosen = table[0], room, np.empty(LANES, np.uint32)
-    block, top, visited = blocks[0], len(seeds[1]), index(0)
-    last = _plant(faces, seeds, stack, trail)
+    faces, stack, trail, block = table[0], room.stack, room.trail, room.block[0]
+    chosen = np.empty(LANES, np.uint32)
+    top, last, visited = len(seeds[1]), _plant(faces, seeds, stack, trail), index(0)
     while top > 0 and visited < budget and last + LANES < len(trail):
         lanes = min(top, LANES, budget - visited)
         if top + LANES * faces.count > len(stack):
@@ -156,7 +156,9 @@ def walk_subtrees(
 
 def descend(table: Array, wanted: Range, seeds: Words, budget: int) -> tuple[Finds, Words]:
     """As `search.descend`, for seeds that are not empty. It also returns the doubtful words, left unvisited."""
+    # Guesses at the height of the stack and the number of words. If one is too small, the walk is done again.
     depth, count = 32 * LANES * int(table["count"][0]), budget // 16 + len(seeds) + 64 * LANES
+    # The trail has room for the seeds' stems and for one block at least, so that each job gets on.
     trail, block = np.empty(int(seeds.sizes.sum()) + 2 * LANES + min(budget, LONGEST_TRAIL), STEM), new_block()
     while max(depth, count) < LARGEST_ROOM:
         letters, sizes, kinds = np.empty(16 * count, np.uint8), np.empty(count, np.int32), np.empty(count, np.uint8)

@@ -11,7 +11,6 @@ from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from typing import Any, NamedTuple, TypeAlias
 
-from ...arithmetic.arrays import Array
 from ...arithmetic.backend import Backend
 from ...streams.events import Tally
 from ..doubles.engine import COMPILED, GENERIC, Engine
@@ -26,12 +25,13 @@ from .jobs import Jobs
 from .polyhedron import LEAN
 from .search import Range, Window, range_of
 from .search_kernel import walk_subtrees
-from .words import Words
+from .words import Pile, Words
 
 NODES_IN_A_JOB, NODES_IN_A_LISTING, NODES_IN_A_GENERIC_JOB = 1_000_000, 50_000, 250
 JOBS_AHEAD = 4
 """For each worker, so that none waits while the later stages take their turn."""
-JOBS_IN_A_HELD_BATCH = 16
+JOBS_IN_LINE = 256
+"""So many have their turns fixed, whatever the number of workers, unless those need more."""
 
 
 @dataclass(frozen=True)
@@ -81,24 +81,25 @@ class Share(NamedTuple):
     visited: int
 
 
-Pile: TypeAlias = list[tuple[Array, Array]]
-"""Batches of words that wait for their window, as letters and sizes, which is the least that they need."""
 Making: TypeAlias = Callable[[CertifiedOrbit, Words], Any]
 
 
 def _shares(submit: Callable[[Words], Callable[[], Share | None]], ahead: int) -> Iterator[Share | None]:
     """Each job walks a part of some subtrees, and what it postpones is shared between two new jobs.
 
+    The newest jobs get in line first. If the oldest did, a third of all jobs would wait at once, each with its seeds.
     While one keeps us waiting we deliver None, again and again, so that a time limit can be seen.
     """
-    waiting, running = deque([ROOT]), deque[Callable[[], Share | None]]()
-    while waiting or running:
-        while waiting and len(running) <= ahead:
-            running.append(submit(waiting.popleft()))
+    reserve, line, running = [ROOT], deque[Words](), deque[Callable[[], Share | None]]()
+    while reserve or line or running:
+        while reserve and len(line) + len(running) < max(JOBS_IN_LINE, ahead + 1):
+            line.append(reserve.pop())
+        while line and len(running) <= ahead:
+            running.append(submit(line.popleft()))
         while (share := running[0]()) is None:
             yield None
         running.popleft()
-        waiting.extend(share.postponed.select(slice(k, None, 2)) for k in range(min(2, len(share.postponed))))
+        reserve.extend(share.postponed.select(slice(k, None, 2)) for k in range(min(2, len(share.postponed))))
         yield share
 
 
@@ -178,7 +179,7 @@ class OrbitTiling:
         if len(windows) == 1 or not self.engine.runs(bound_excesses, to_come=seconds):
             yield from map(self.search, windows)
             return
-        held: list[Pile] = [[] for _ in windows[1:]]
+        held = [Pile() for _ in windows[1:]]
         yield self._search_and_hold(windows, held)
         yield from map(self._release, windows[1:], held)
 
@@ -186,16 +187,13 @@ class OrbitTiling:
         ranges = [self.orbit.attempt(self.backend, self.engine, partial(self._range, window)) for window in windows]
         whole = Window(windows[0].shortest, windows[-1].longest)
         for share in self.shares(whole, partial(_dealt, self.backend, ranges)):
-            found, *later = share.made if share else [Words.of(())]
-            for pile, words in zip(held, later, strict=False):
-                pile.append((words.letters, words.sizes))
+            found, *later = share.made if share else [Words.of(())] * len(windows)
+            for pile, words in zip(held, later, strict=True):
+                pile.add(words)
             yield self._tiles(found, windows[0], share.visited if share else 0)
 
     def _release(self, window: Window, pile: Pile) -> Iterator[OrbitTiles]:
-        while pile:
-            words = Words.joined([Words.end_to_end(*arrays) for arrays in pile[-JOBS_IN_A_HELD_BATCH:]])
-            del pile[-JOBS_IN_A_HELD_BATCH:]
-            yield self._tiles(words, window, 0)
+        return (self._tiles(words, window, 0) for words in pile.emptied())
 
     def _tiles(self, words: Words, window: Window, visited: int) -> OrbitTiles:
         self.serial += 1

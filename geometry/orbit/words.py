@@ -14,6 +14,8 @@ from ..topology.triangulation import AnyTriangulation
 from ..topology.words import Element, end, reverse, tighten
 from .polyhedron import Polyhedron
 
+WORDS_IN_A_LAYER = 16384
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Words:
@@ -70,6 +72,23 @@ class Words:
 
     def __iter__(self) -> Iterator[bytes]:
         return map(self.__getitem__, range(len(self)))
+
+
+class Pile:
+    """Words that wait, in layers of letters and sizes. Small batches share a layer, as arrays have an overhead."""
+
+    def __init__(self) -> None:
+        self._layers: list[tuple[Array, Array]] = []
+
+    def add(self, words: Words) -> None:
+        letters, sizes = words.letters, words.sizes
+        if self._layers and len(self._layers[-1][1]) < WORDS_IN_A_LAYER:
+            letters, sizes = map(np.concatenate, zip(self._layers.pop(), (letters, sizes), strict=True))
+        self._layers.append((letters, sizes))
+
+    def emptied(self) -> Iterator[Words]:
+        while self._layers:
+            yield Words.end_to_end(*self._layers.pop())
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -2,6 +2,7 @@
 
 import sys
 import tracemalloc
+import weakref
 
 import lenspec
 import numpy as np
@@ -9,11 +10,12 @@ import pytest
 from command_line import lenspec as command
 from lenspec.arithmetic import Arb
 from lenspec.geometry.doubles.engine import COMPILED, GENERIC
-from lenspec.geometry.orbit import representatives_kernel
+from lenspec.geometry.orbit import representatives_kernel, tiling
 from lenspec.geometry.orbit.planning import planned
 from lenspec.geometry.orbit.search import Window
 from lenspec.geometry.orbit.selecting import Selector
 from lenspec.geometry.orbit.tiling import OrbitTiling
+from lenspec.geometry.orbit.words import Pile, Words
 from lenspec.geometry.structure import dirichlet
 from lenspec.geometry.structure.choosing import read_manifold
 from lenspec.streams import Tally
@@ -64,6 +66,37 @@ def test_the_kernel_selects_in_parts(monkeypatch):
         assert search_and_select(orbit, Arb(), COMPILED) == 8
         counts.append(witness.calls)
     assert counts[0] < counts[1]
+
+
+def test_few_jobs_wait_at_once_and_their_order_does_not_depend_on_the_workers(monkeypatch):
+    monkeypatch.setattr(tiling, "JOBS_IN_LINE", 8)
+    alive, select = weakref.WeakSet(), Words.select
+    monkeypatch.setattr(Words, "select", lambda *arguments: alive.add(words := select(*arguments)) or words)
+
+    def submit(seeds):
+        """In the tree of all words in two letters, up to ten of them."""
+        word = seeds[0]
+        return lambda: tiling.Share(word, Words.of([word + b"a", word + b"b"] if len(word) < 10 else []), 1)
+
+    def walk(ahead):
+        return [(share.made, len(alive)) for share in tiling._shares(submit, ahead)]
+
+    (words, waiting), (with_workers, _) = (zip(*walk(ahead), strict=True) for ahead in (0, 4))
+    assert words == with_workers and len(words) == len(set(words)) == 2**11 - 1
+    assert max(waiting) <= 8 * 11
+
+
+def test_held_words_take_little_more_than_their_letters(monkeypatch):
+    monkeypatch.setattr("lenspec.geometry.orbit.words.WORDS_IN_A_LAYER", 500)
+    pile, words = Pile(), [k.to_bytes(6 + k % 5, "big") for k in range(2000)]
+    tracemalloc.start()
+    try:
+        for word in words:
+            pile.add(Words.of([word]))
+        assert tracemalloc.get_traced_memory()[0] < 25 * len(words)
+    finally:
+        tracemalloc.stop()
+    assert sorted(word for layer in pile.emptied() for word in layer) == sorted(words)
 
 
 def test_a_limit_in_the_search_for_a_finite_triangulation_is_no_refusal():

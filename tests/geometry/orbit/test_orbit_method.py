@@ -307,6 +307,8 @@ def test_users_operators_between_the_stages(monkeypatch):
     assert spectrum_about(*about, ops.map(lambda e: replace(e, elements=tuple(e.elements) * 2))) == expected
     assert spectrum_about(*about, ops.flat_map(lambda e: reactivex.of(e, e))) == expected
     unpacked_later = ops.map(lambda e: replace(e, elements=list(e.elements)) if e.watermark else e)
+    # Of the three shortest geodesics one is the core. The other two pass, still packed, before the watermark rises.
+    monkeypatch.setattr(either_method, "MOST_REMEMBERED", 2)
     assert spectrum_about(*about, unpacked_later) == expected
     monkeypatch.setattr(either_method, "MOST_REMEMBERED", 1)
     with pytest.raises(lenspec.BadInput, match="cannot be mixed"):
