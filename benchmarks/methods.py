@@ -2,7 +2,7 @@
 
 python benchmarks/methods.py census [COUNT]   so many random closed and as many cusped census manifolds, up to 4
 python benchmarks/methods.py large            20 knots and zero-surgeries of volume 20 to 100, up to 4
-python benchmarks/methods.py special          huge fillings, and midpoints deep in a cusp or on a core, up to 5
+python benchmarks/methods.py special          huge fillings, and midpoints deep in a cusp or at a core, up to 5
 python benchmarks/methods.py deep             ten manifolds, some of them rich in ties, up to 6
 
 Times are the processor's, with the kernels loaded. They include reading the manifold and planning.
@@ -26,9 +26,9 @@ SEIFERT_WEBER = "ododecld01_00007(1,0)"
 DEEP = ["m003", "m004", "m129", SEIFERT_WEBER, "m003(-3,1)", "m003(-2,3)", "m007(3,1)", "m160(3,1)", "m015", "m125"]
 HUGE_FILLINGS = [f"m004({10**k},1)" for k in (2, 4, 6, 12, 15)] + ["m129(1000,1)(1,999)", "m129(0,0)(100000,3)"]
 DEEP_CUSPS = ["m004", "m129", "m203", "s776"]
-"""Their horoballs take up much of the volume."""
-CROSSED_CORES = ["m003(-3,1)", "m003(-2,3)", "m004(5,1)", SEIFERT_WEBER]
-"""With many symmetries, and so with geodesics that run through a core curve."""
+"""Each has midpoints more than 1.4 deep in a horoball."""
+NEAR_CORES = ["m003(-3,1)", "m003(-2,3)", "m004(5,1)", SEIFERT_WEBER]
+"""Each has midpoints within 0.01 of a core curve."""
 
 
 def timed(name, cutoff, method):
@@ -78,7 +78,7 @@ def census(count=300):
 SAMPLES = {
     "census": census,
     "large": lambda: (Path(__file__).with_name("large_sample.txt").read_text().splitlines()[1:], 4),
-    "special": lambda: (HUGE_FILLINGS + DEEP_CUSPS + CROSSED_CORES, 5),
+    "special": lambda: (HUGE_FILLINGS + DEEP_CUSPS + NEAR_CORES, 5),
     "deep": lambda: (DEEP, 6),
 }
 

@@ -16,8 +16,8 @@ from lenspec.arithmetic import Arb
 from lenspec.geometry.doubles.balls import Ball
 from lenspec.geometry.doubles.compiling import kernel
 from lenspec.geometry.doubles.hyperbolic import cosh_and_sinh_above
-from lenspec.geometry.pairs import formulas, frames, neighbourhoods_kernel, rounds
-from lenspec.geometry.space.spinors import axis, eigenvalue, inverse, level_along, product, stretch
+from lenspec.geometry.pairs import formulas, frames, neighbourhoods_kernel, rounds, tiles_kernel
+from lenspec.geometry.space.spinors import axis, eigenvalue, inverse, level_along, origin_seen_from, product, stretch
 from lenspec.geometry.spectrum.geodesic_array import GeodesicArray
 from lenspec.streams import Tally, iterate
 
@@ -211,6 +211,29 @@ def test_every_point_of_the_ball_projects_into_the_shadow(kappa):
                 z = acb(gap.real, acb(0, gap.imag).exp().arg()) / kappa + shadow.centre
             assert close and abs(z.real - shadow.centre.real) < shadow.along
             assert abs(z.imag - shadow.centre.imag) < shadow.around
+
+
+def blurred(rng, m, blur):
+    """In doubles, and wrong by nearly so much of its norm."""
+    centres, noise = np.array([*map(complex, m)]), np.array([*map(complex, random_matrix(rng, 1))])
+    return tuple((centres + noise * 0.99 * blur * np.linalg.norm(centres) / np.linalg.norm(noise)).tolist())
+
+
+@pytest.mark.parametrize("blur", [2.0**-16, 2.0**-45])
+def test_the_kernels_midpoints_and_products_hold_the_truth(blur):
+    rng = random.Random(3)
+    with FINE.working():
+        for _ in range(200):
+            u, v = (random_matrix(rng, rng.choice([0.7, 30])) for _ in range(2))
+            near_u, near_v = blurred(rng, u, blur), blurred(rng, v, blur)
+            trace = sum(product(u, inverse(v))[::3])
+            p, q = (origin_seen_from([a + sign * b for a, b in zip(u, v, strict=True)]) for sign in (1, -1))
+            exact = [abs(trace - 2) * a + abs(trace + 2) * b for a, b in zip(p, q, strict=True)]
+            t, x, y, z, error = tiles_kernel._midpoint(near_u, near_v, blur)
+            assert all(abs(a - b) < error for a, b in zip(exact, (t, complex(x, y), z), strict=True))
+            errors = [blur * np.linalg.norm(m) for m in (near_u, near_v)]
+            found, error = neighbourhoods_kernel._times(near_u, errors[0], near_v, errors[1])
+            assert sum(abs(a - b) ** 2 for a, b in zip(product(u, v), found, strict=True)) < error**2
 
 
 @kernel
