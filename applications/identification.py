@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Unpack
 
 from ..arithmetic import Backend
-from ..arithmetic.errors import BadInput, Undecided
+from ..arithmetic.errors import BadInput, NotHyperbolic, Undecided
 from ..geometry.display import Row
 from ..geometry.foreign.census import Tabulated, tabulated_near
 from ..geometry.isometries.results import Isometries
@@ -108,6 +108,8 @@ def identification_of(run: Run) -> Identification:
             name, census, _ = todo[0]
             try:
                 found = _isometries(survey, todo[0])
+            except NotHyperbolic:
+                pass  # That is said of the candidate, as it is read. Ours is hyperbolic, so it is no match.
             except (Undecided, BadInput) as error:
                 run.limits.check()
                 undecided.append(OpenCandidate(name, census, str(error)))

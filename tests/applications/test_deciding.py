@@ -119,6 +119,18 @@ def test_a_candidate_that_is_not_decided_is_listed(monkeypatch):
     assert rows["K4a1"]["isometric"] == "true"
 
 
+def test_a_candidate_that_is_not_hyperbolic_is_no_match(monkeypatch):
+    candidates = identification._candidates
+
+    def with_the_trefoil(survey):
+        found = candidates(survey)
+        return [found[0]._replace(name="3_1"), *found]
+
+    monkeypatch.setattr(identification, "_candidates", with_the_trefoil)
+    answer = command("identify m003(2,1) --format json").json
+    assert [match["name"] for match in answer["matches"]] == ["m003(-3,1)"] and not answer["undecided"]
+
+
 def test_an_identification_that_is_cut_short_lists_what_is_left():
     answers = [done.json for done in cut_short("identify m003(2,1) --format json")]
     assert answers and all(answer["undecided"][0]["name"] == "m003(-3,1)" for answer in answers)
