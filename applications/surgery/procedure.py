@@ -68,6 +68,8 @@ def decide(run: Run, oriented: bool = True) -> Cosmetic:
     boyer_lines = oriented and exterior.homology == (0,) and invariant is not None and invariant.c != 0
     all_at_once: _Examination = [], [], {assumptions.BOYER_LINES}
     pairs, undecided, used = all_at_once if boyer_lines else _examine(cusped, slopes, cutoff, oriented)
+    if cusped.filler.has_other_cusps:  # SnapPy filled them, for the homology and the Alexander polynomial.
+        used.add(assumptions.FILLINGS)
     provenance: Provenance = replace(run.provenance(True), completeness_proven=not undecided)
     if cusped.filler.curves_are_snappys:
         provenance = replace(provenance, notes=(*provenance.notes, SNAPPYS_BASIS))

@@ -35,6 +35,11 @@ class Filler:
         self._text, self._size = gluing.text(), gluing.size
 
     @property
+    def has_other_cusps(self) -> bool:
+        """They are all filled."""
+        return len(self.triangulation.fillings) > 1
+
+    @property
     def curves_are_snappys(self) -> bool:
         """Whether the input left its meridian and longitude to SnapPy, if only their relative sign."""
         triangulation = self.triangulation
@@ -56,7 +61,7 @@ class Filler:
 
     def exterior(self) -> Triangulation:
         """A triangulation without shapes, in which the other cusps have been filled for good."""
-        if len(self.triangulation.fillings) == 1:
+        if not self.has_other_cusps:
             return self.triangulation
         if max(abs(x) for pair in self.triangulation.fillings for x in pair or ()) > self.max_tetrahedra:
             raise LimitReached(f"a filling is too large to triangulate within {self.max_tetrahedra} tetrahedra")

@@ -33,6 +33,10 @@ def test_boyer_and_lines_cover_all_slopes():
     assert "Slopes up to" not in table and cosmetic("5_2").assumes == (a.BOYER_LINES,)
 
 
+def test_filling_the_other_cusps_is_assumed_too():
+    assert cosmetic("L5a1(1,2)(0,0)").assumes == (a.BOYER_LINES, a.FILLINGS)
+
+
 def test_regina_is_named_only_by_a_proof_that_needs_it():
     pytest.importorskip("regina")
     assumes = set(cosmetic("s789").assumes)
