@@ -50,6 +50,7 @@ def stoppable(work: Callable[..., T], *callbacks: Callable[..., Any], check_time
         while kind == "call":
             kind, value = deputy.ask(callbacks[value[0]](*value[1:]), check_time)
     finally:
+        # Without its last answer, a deputy is still at this work, and would give that answer to the next caller.
         if kind == "call" or time.monotonic() - started > LONG_WORK:
             deputy.end()
         else:
@@ -60,11 +61,14 @@ def stoppable(work: Callable[..., T], *callbacks: Callable[..., Any], check_time
 
 
 def resident_bytes() -> int:
-    """The memory of this process and its deputies."""
+    """The memory of this process and its deputies. One that is at work may have deputies of its own."""
     total = psutil.Process().memory_info().rss
     for deputy in _alive.copy():
         with suppress(psutil.Error):
-            total += psutil.Process(deputy.process.pid).memory_info().rss
+            process = psutil.Process(deputy.process.pid)
+            total += process.memory_info().rss
+            if deputy not in _idle:  # The search for children is slow.
+                total += sum(child.memory_info().rss for child in process.children(recursive=True))
     return int(total)
 
 

@@ -55,7 +55,7 @@ class StopsADeputy:
 
 def regina_on_a_hard_filling(check_time):
     pytest.importorskip("regina")
-    proves_not_hyperbolic(Filler(read("m004"), 1000, lambda: None).closed_signature((1, 9)), check_time)
+    proves_not_hyperbolic(Filler(read("m004"), 1000, lambda: None).closed_signatures((1, 9)), check_time)
 
 
 LONG_CALLS = {
@@ -117,6 +117,23 @@ def test_the_memory_limit_counts_a_deputy():
     stopping._end_the_idle()
     with pytest.raises(LimitReached, match="memory limit"):
         systole("b++" + "LLR" * 1000, max_tetrahedra=3000, max_memory=room, timeout=60)
+
+
+def test_the_deputy_of_a_deputy_is_counted_and_ended():
+    """A large input is read in a deputy, which asks another to prove that it is not hyperbolic."""
+    apart(os.getpid)
+    room, seen = stopping.resident_bytes() + 2**28, []
+    greedy = partial(exec, "import time; hoard = b'x' * 2**28; time.sleep(10)", {})
+
+    def check_memory():
+        if stopping.resident_bytes() > room:
+            (busy,) = (deputy for deputy in stopping._alive if deputy not in stopping._idle)
+            seen.extend(psutil.Process(busy.process.pid).children())
+            raise LimitReached("too much")
+
+    with pytest.raises(LimitReached, match="too much"):
+        stoppable(partial(stoppable, greedy, check_time=int, quick=False), check_time=check_memory, quick=False)
+    assert len(seen) == 2 and all(has_ended(child.pid) for child in seen)
 
 
 def test_a_crash_is_an_error_and_the_next_call_works():
