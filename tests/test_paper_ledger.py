@@ -2,6 +2,7 @@
 
 import json
 import runpy
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -29,6 +30,7 @@ def paper(monkeypatch, tmp_path, capsys):
 
     monkeypatch.setattr(running.Pool, "rows", rows_in_this_process)
     run.ledger, run.computed, run.hard = tmp_path / "ledger.jsonl", [], set()
+    run.slices = script["slices"]
     return run
 
 
@@ -77,3 +79,50 @@ def test_a_ledger_that_is_wrong_proves_nothing(paper):
     ]:
         paper.ledger.write_text("".join(json.dumps(x) + "\n" for x in lines))
         assert complaint in paper(command, expect=2)
+
+
+def test_what_is_withdrawn_stays_so_when_ledgers_are_joined(paper, monkeypatch):
+    def at(commit):
+        monkeypatch.setattr(paper.slices, "commit", lambda: commit)
+
+    at("wrong")
+    paper.hard = {"m004"}
+    paper("run systole 2 0 2")
+    paper.hard = set()
+    paper("run cosmetic 2 0 2")
+    at("also-wrong")
+    paper("retry")
+    elsewhere = paper.ledger.read_text()
+    assert "no such line" in paper("withdraw wrnog", expect=2)
+    paper("withdraw wrong --only systole")
+    paper.ledger.write_text(paper.ledger.read_text() + elsewhere.splitlines()[0])
+    assert "systole 2 0 2" in paper("todo") and "cosmetic 2 0 2" not in paper("todo")
+    assert "| all | 11 | 0 | 0 | 11 | 0 s | - |" in paper("tables").partition("systoles")[2]
+    at("wrong")
+    assert "was withdrawn" in paper("run systole 2 0 2", expect=2)
+    paper("withdraw also-wrong")
+    at("right")
+    paper.hard = {"m004"}
+    paper("run systole 2 0 2")
+    assert "m004 is undecided" in paper("check --only systole", expect=1)
+
+
+def test_other_changes_do_not_share_a_journal(paper, monkeypatch, tmp_path):
+    (code := tmp_path / "__init__.py").write_text("first")
+    for words in ("init", "add __init__.py", "-c user.name=test -c user.email=test@example.org commit -m first"):
+        subprocess.run(["git", "-C", tmp_path, *words.split()], check=True, capture_output=True)
+    monkeypatch.setattr(paper.slices.lenspec, "__file__", str(code))
+    labels = []
+    for text in ("first", "wrong", "mended"):
+        code.write_text(text)
+        labels.append(paper.slices.commit.__wrapped__())
+    assert len(set(labels)) == 3 and all(label.startswith(f"{labels[0]}+changes") for label in labels[1:])
+
+
+def test_no_manifold_is_named_if_one_that_stopped_may_be_less(paper):
+    paper("run margulis 2 0 2")
+    line = json.loads(paper.ledger.read_text())
+    above = line | {"slice": ["margulis", "3", 0, 9], "proven": 9, "least": [["m006", "0.85", "0.84", "0.86"]]}
+    paper.ledger.write_text(f"{json.dumps(line)}\n{json.dumps(above)}\n")
+    (whole,) = (row for row in paper("tables").splitlines() if row.startswith("| all | 11 | 11 |"))
+    assert whole.endswith(", 0.86] |")

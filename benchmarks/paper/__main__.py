@@ -5,9 +5,9 @@ import sys
 from pathlib import Path
 
 import slices
-from ledger import SIZES, Ledger, Slice, append
+from ledger import SIZES, Ledger, Slice, Withdrawal, append
 from lenspec import BadInput, LenspecError
-from tables import tables
+from tables import markdown
 
 
 def todo(ledger, arguments):
@@ -27,7 +27,7 @@ def run(ledger, arguments):
     for first in ledger.firsts:
         if first.slice.overlaps(piece):
             raise BadInput(f"the ledger has {first.slice} already; `todo` lists what it lacks")
-    _record(piece, None, arguments)
+    _record(ledger, piece, None, arguments)
 
 
 def retry(ledger, arguments):
@@ -35,10 +35,22 @@ def retry(ledger, arguments):
     for first in ledger.firsts:
         if first.slice.compute in (arguments.only or SIZES) and (left := ledger.left_of(first)):
             _check_names(first)
-            _record(first.slice, sorted(left), arguments)
+            _record(ledger, first.slice, sorted(left), arguments)
 
 
-def _record(piece, retried, arguments):
+def withdraw(ledger, arguments):
+    """Take back all that a commit computed, since a proof was wrong."""
+    computed = {line.slice.compute for line in ledger.written if line.commit == arguments.commit}
+    if not (affected := sorted(computed & {*(arguments.only or SIZES)})):
+        raise BadInput(f"no such line has the commit {arguments.commit}: write it as `tables` does")
+    for compute in affected:
+        append(arguments.ledger, Withdrawal(arguments.commit, compute))
+    print(f"Withdrawn for {', '.join(affected)}. `todo` and `check` say what is lacking now.")
+
+
+def _record(ledger, piece, retried, arguments):
+    if ledger.withdraws(slices.commit(), piece.compute):
+        raise BadInput(f"{piece.compute} was withdrawn at the commit {slices.commit()}: use a later one")
     line = slices.compute(piece, arguments.journals, retried, jobs=arguments.jobs, timeout=arguments.timeout)
     append(arguments.ledger, line)
     print(f"{piece}: {line.proven:,} proven, {len(line.undecided):,} undecided, in {line.seconds:,} s")
@@ -62,21 +74,21 @@ def check(ledger, arguments):
     return int(bool(problems))
 
 
-def show(ledger, arguments):
+def tables(ledger, arguments):
     """Print the tables for docs/results.md."""
     for fault in ledger.faults():
         raise BadInput(fault)
-    print("\n".join(tables(ledger)))
+    print("\n".join(markdown(ledger)))
 
 
 def parser():
     main = argparse.ArgumentParser(prog="python benchmarks/paper", description=__doc__)
     commands = main.add_subparsers(required=True)
-    for name, action in {"todo": todo, "run": run, "retry": retry, "check": check, "tables": show}.items():
-        command = commands.add_parser(name, help=action.__doc__, description=action.__doc__)
+    for action in todo, run, retry, withdraw, check, tables:
+        command = commands.add_parser(action.__name__, help=action.__doc__, description=action.__doc__)
         command.set_defaults(action=action)
         command.add_argument("--ledger", type=Path, default=Path(__file__).with_name("ledger.jsonl"))
-        if action in (todo, retry, check):
+        if action in (todo, retry, withdraw, check):
             command.add_argument("--only", choices=SIZES, action="append", help="one of the computations")
         if action in (run, retry):
             command.add_argument("--journals", type=Path, default=Path(__file__).with_name("journals"))
@@ -84,6 +96,8 @@ def parser():
             command.add_argument("--timeout", type=float, default=600, help="seconds for each manifold")
         if action is todo:
             command.add_argument("--size", type=int, default=10_000, help="manifolds in a slice")
+        if action is withdraw:
+            command.add_argument("commit")
         if action is run:
             command.add_argument("compute", choices=SIZES)
             command.add_argument("part", help="a number of tetrahedra, or closed")

@@ -1,6 +1,7 @@
 """The ledger: one line of JSON for each slice of a census that was computed, and for each later attempt at its rest.
 
 Lines are only ever added, and their order means nothing. So the ledgers of several machines can simply be joined.
+Even a wrong proof is withdrawn by adding a line, since one that was deleted would come back with the next ledger.
 """
 
 import json
@@ -79,6 +80,14 @@ class Line:
         ]
 
 
+@dataclass(frozen=True)
+class Withdrawal:
+    """No line of this computation at this commit counts."""
+
+    withdrawn: str
+    compute: str
+
+
 def least_among(outcomes):
     """For `Line.least`. Any other has a greater value than one of these, or a greater bound if all stopped."""
     return [
@@ -90,21 +99,32 @@ def least_among(outcomes):
 
 
 class Ledger:
-    def __init__(self, lines):
-        self.lines = lines
-        self.firsts = [line for line in lines if line.retried is None]
+    def __init__(self, lines, withdrawals=()):
+        self.written, self.withdrawals = lines, set(withdrawals)
+        standing = [line for line in lines if not self.withdraws(line.commit, line.slice.compute)]
+        self.firsts = [line for line in standing if line.retried is None]
+        # The later attempts at a slice that was withdrawn wait until it is run again.
+        waiting = {line.slice for line in lines if line.retried is None} - {first.slice for first in self.firsts}
+        self.lines = [line for line in standing if line.slice not in waiting]
+
+    def withdraws(self, commit, compute):
+        return Withdrawal(commit, compute) in self.withdrawals
 
     @classmethod
     def read(cls, path):
-        lines, texts = [], path.read_text(encoding="utf-8-sig").splitlines() if path.exists() else []
+        lines, withdrawals = [], []
+        texts = path.read_text(encoding="utf-8-sig").splitlines() if path.exists() else []
         for number, text in enumerate(texts, 1):
             try:
-                if text.strip():
-                    fields = json.loads(text)
+                if not text.strip():
+                    continue
+                if "withdrawn" in (fields := json.loads(text)):
+                    withdrawals.append(Withdrawal(**fields))
+                else:
                     lines.append(Line(**fields | {"slice": Slice(*fields["slice"]).checked()}))
             except (ValueError, TypeError, KeyError, ArithmeticError) as error:
                 raise BadInput(f"{path}, line {number} is damaged ({error}): delete it, and run its slice") from None
-        return cls(lines)
+        return cls(lines, withdrawals)
 
     def only(self, compute, part=None):
         return Ledger([x for x in self.lines if x.slice.compute == compute and part in (None, x.slice.part)])

@@ -1,5 +1,6 @@
 """Computing a slice of a census, or what is left of one, and summing it up in a line of the ledger."""
 
+import hashlib
 import subprocess
 from contextlib import suppress
 from functools import cache
@@ -44,15 +45,16 @@ def digest_of(names):
 
 @cache
 def commit():
-    """The last that changed the lenspec which is imported, apart from the ledger."""
+    """The last that changed the lenspec which is imported, apart from the ledger, and a digest of any changes since."""
 
     def git(*arguments):
         command = ["git", "-C", Path(lenspec.__file__).parent, *arguments, "--", ".", ":!benchmarks/paper/ledger.jsonl"]
-        return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
+        return subprocess.run(command, capture_output=True, check=True).stdout
 
     with suppress(OSError, subprocess.CalledProcessError):
-        if last := git("log", "-1", "--format=%H"):
-            return last[:12] + "+changes" * bool(git("status", "--porcelain", "--untracked-files=no"))
+        if last := git("log", "-1", "--format=%H")[:12].decode():
+            changes = git("diff", "--no-ext-diff", "--no-color", "HEAD")
+            return f"{last}+changes-{hashlib.sha256(changes).hexdigest()[:6]}" if changes else last
     return f"release-{lenspec.__version__}"
 
 

@@ -11,7 +11,7 @@ TITLES = {
 }
 
 
-def tables(ledger):
+def markdown(ledger):
     for compute, parts in SIZES.items():
         whole, numeric = ledger.only(compute), compute != "cosmetic"
         heading = ["Tetrahedra", "Manifolds", "Proven", "Undecided", "Not tried", "Processor time"]
@@ -45,5 +45,8 @@ def _least(found):
     lower, upper = found.span
     if found.verdict is Verdict.bounded:
         return f"at least {lower:f}"
+    if any(outcome.lower_bound_only for outcome in found.candidates):
+        # A slice in which every search stopped keeps only one of its names, and any other may be the least too.
+        return f"in [{lower:f}, {upper:f}]"
     names = ", ".join(f"`{outcome.manifold}`" for outcome in found.candidates)
     return f"in [{lower:f}, {upper:f}], for {'one or more of ' * (found.verdict is Verdict.tie)}{names}"
