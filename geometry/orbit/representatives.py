@@ -68,6 +68,12 @@ class _Walker(NamedTuple):
         return _Walker(product(self.h, s), product(inverse(s), self.line))
 
 
+def _exit(bk: Backend, sides: list[tuple[Number, Number]]) -> int:
+    """A guess at the face through which the axis leaves."""
+    rough = [(bk.approx(a).real, bk.approx(b).real) for a, b in sides]
+    return int(np.argmin([b / -a if a < 0 else np.inf for a, b in rough]))
+
+
 def _crosses(bk: Backend, sides: list[tuple[Number, Number]], face: int, leaving: bool) -> bool:
     """The axis passes through this face, in this direction, at a point strictly inside all the others."""
     a, b = (x if leaving else -x for x in sides[face])
@@ -102,8 +108,7 @@ def _is_nearest(domain: Domain, g: Matrix) -> bool:
         domain.certificate.check()
         i = min((0, 1), key=lambda i: bk.approx(walkers[i].progress() / starts[i]).real)
         sides = walkers[i].sides(domain)
-        rough = np.array([[bk.approx(x).real for x in pair] for pair in sides])
-        face = int(np.where(rough[:, 0] < 0, rough[:, 1] / np.maximum(-rough[:, 0], 1e-300), np.inf).argmin())
+        face = _exit(bk, sides)
         walkers[i] = walker = walkers[i].across(domain.matrices[face])
         sure = sure and _crosses(bk, sides, face, True) and _crosses(bk, walker.sides(domain), face ^ 1, False)
         if bk.certainly_less(walker.nearness(), nearness):

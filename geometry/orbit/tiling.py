@@ -87,7 +87,7 @@ Making: TypeAlias = Callable[[CertifiedOrbit, Words], Any]
 def _shares(submit: Callable[[Words], Callable[[], Share | None]], ahead: int) -> Iterator[Share | None]:
     """Each job walks a part of some subtrees, and what it postpones is shared between two new jobs.
 
-    The newest jobs get in line first. If the oldest did, a third of all jobs would wait at once, each with its seeds.
+    The newest jobs get in line first. If the oldest did, up to half of all jobs would wait at once, with their seeds.
     While one keeps us waiting we deliver None, again and again, so that a time limit can be seen.
     """
     reserve, line, running = [ROOT], deque[Words](), deque[Callable[[], Share | None]]()

@@ -1,6 +1,7 @@
 """The search's kernel against its generic twin, and its bounds against Arb."""
 
 import functools
+import itertools
 import math
 import random
 
@@ -11,13 +12,13 @@ import snappy
 from lenspec.arithmetic import Arb
 from lenspec.geometry.doubles.engine import COMPILED
 from lenspec.geometry.doubles.products import squared_norm
-from lenspec.geometry.orbit import search, search_kernel
+from lenspec.geometry.orbit import representatives, search, search_kernel
 from lenspec.geometry.orbit.faces_kernel import BITS, multiplied_out
 from lenspec.geometry.orbit.planning import planned
 from lenspec.geometry.orbit.search import Range, Window
 from lenspec.geometry.orbit.unwanted_kernel import ROOT, conjugated, has_nearer_rotation
 from lenspec.geometry.orbit.words import Words
-from lenspec.geometry.space.spinors import square
+from lenspec.geometry.space.spinors import inverse, square
 
 WEEKS = "m003(-3,1)"
 
@@ -98,3 +99,14 @@ def test_a_rotation_that_ties_drops_nothing():
     for s in range(faces.count):
         trail.letter[:] = s
         assert not has_nearer_rotation(faces, *multiplied_out(faces, bytes([s] * 8)), trail, 7, s)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_long_axis_is_followed_either_way_without_a_warning():
+    def follow(proof):
+        domain = representatives.Domain(proof, ())
+        for s, t in itertools.permutations(range(6), 2):
+            g = proof.of_word([s] * 60 + [t])
+            assert representatives._is_nearest(domain, g) == representatives._is_nearest(domain, inverse(g))
+
+    orbit_of(WEEKS).attempt(Arb(512), COMPILED, follow)
