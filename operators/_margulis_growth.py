@@ -15,10 +15,10 @@ from ..geometry.doubles.engine import Engine, engine_for
 from ..geometry.margulis.growth import ThinParts
 from ..geometry.margulis.results import ThinPart
 from ..geometry.structure.manifold import HyperbolicManifold
-from ..geometry.tiling.centres import Centre
+from ..geometry.tiling.centres import Centre, Horoball, Line
+from ..geometry.tiling.thin_tiling import ThinTiling
 from ..streams import Tally, iterate, stage
 from ..streams.stages import Operator
-from ._tile import Tiling
 from .events import Collided, Geodesics, Growth, Interleaved, Joined, Optimum, Tiles, expect
 from .help import explains_options
 from .one_by_one import events_of
@@ -80,15 +80,16 @@ class _Growth(ManifoldWorker[Geodesics, Growth]):
         else:
             yield Growth(*self._state())
 
-    def _shells_about(self, centre: Centre) -> Iterator[Tiles]:
+    def _shells_about(self, centre: Horoball | Line) -> Iterator[Tiles]:
         """Many parts never need a tile, so the tiling starts only when the first is asked for."""
         if self.tiling is not None:
             yield from iterate(reactivex.of(centre).pipe(self.tiling))
         else:
-            # The worker of `tile`, since a subscription would cost as much as the tiles.
-            worker = Tiling(self.backend, self.engine, None, 1, self.tiling_tally)
-            worker.consume(centre)
-            yield from worker.finish()
+            # What `tile` would deliver, without a subscription, which costs as much as the tiles.
+            tiling = ThinTiling(centre, self.backend, self.engine, self.tiling_tally)
+            while True:
+                tiles, radius = tiling.shell()
+                yield Tiles(radius, centre.manifold, self.backend.rigorous, centre, tiles)
 
     def _next_shell(self, index: int) -> Tiles:
         if (shell := next(self.tilings[index], None)) is None:

@@ -12,7 +12,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import reduce
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from ...arithmetic import Backend, Floating, Interval
 from ...arithmetic.backend import Number
@@ -25,7 +25,7 @@ from ..structure.manifold import Geometry, HyperbolicManifold
 from ..structure.tables import radii_of
 from ..tiling.centres import Horoball, Line, Tile
 from ..tiling.views import Views
-from ..topology.words import Element, spell
+from ..topology.words import Element, Path, spell
 from .lifts import Lifts, Pair
 from .results import Collision, ThinPart
 from .thin_parts import HORIZON, Cusp, Part, Tube, contact
@@ -70,6 +70,15 @@ def _clearance(geometry: Geometry, cusp: int, engine: Engine) -> float:
     return geometry.bk.lower(geometry.bk.log(cusp_shape(geometry, cusp).waist + 1))
 
 
+class _Contact(NamedTuple):
+    """Where the nearest lifts of two parts touch."""
+
+    excess: Number
+    epsilon: Interval
+    distance: Number
+    paths: tuple[Path, Path]
+
+
 class _Numbers:
     """All that depends on the precision. It catches up with the exact record, so it can be made anew."""
 
@@ -80,8 +89,8 @@ class _Numbers:
         self.shells_seen = 0
         self.gaps: dict[Pair, float] = {}
         """Lower bounds for the distances of the pairs that may still matter, but are out of reach so far."""
-        self.contacts: dict[Pair, Number] = {}
-        """The excess at which each other pair that matters touches."""
+        self.contacts: dict[Pair, _Contact] = {}
+        """Of the other pairs that matter."""
         self.collisions: dict[Pair, Collision] = {}
         """Of those contacts that have been described."""
         self._radii: dict[tuple[int, float], Number] = {}
@@ -96,19 +105,26 @@ class _Numbers:
         while self.lifts.changed:
             pair = self.lifts.changed.pop()
             rough = self.lifts.rough_separation(pair)
-            self.gaps[pair] = self.bk.lower(self._distance(pair, self.bk.real(rough))) if rough else -math.inf
+            self.gaps[pair] = self.bk.lower(self.distance(pair, self.bk.real(rough))) if rough else -math.inf
 
-    def _distance(self, pair: Pair, separation: Number) -> Number:
+    def distance(self, pair: Pair, separation: Number) -> Number:
         cusps = sum(isinstance(self.parts[i], Cusp) for i in pair)
         return self.bk.log(separation / cusps) if cusps else length_of_excess(self.bk, separation - 1)
 
-    def distance(self, pair: Pair) -> Number:
-        return self._distance(pair, self.lifts.nearest(pair).separation)
-
-    def radius(self, index: int, epsilon: float) -> Number:
+    def _radius(self, index: int, epsilon: float) -> Number:
         if (index, epsilon) not in self._radii:
             self._radii[index, epsilon] = self.parts[index].radius(excess(self.bk, self.bk.real(epsilon)))
         return self._radii[index, epsilon]
+
+    def reached(self, index: int, radius: float) -> float:
+        """Below this epsilon, the part lies within the radius."""
+        if radius == -math.inf:
+            return 0.0
+        return self.bk.lower(length_of_excess(self.bk, self.parts[index].excess(self.bk.real(radius))))
+
+    def room_needed(self, pair: Pair, epsilon: float) -> Number:
+        """Lifts that are further apart than this do not touch at epsilon."""
+        return self._radius(pair[0], epsilon) + self._radius(pair[1], epsilon)
 
     def element(self, index: int, x: Number) -> Element:
         """The element of the part's stabiliser that is thinnest at this size."""
@@ -174,18 +190,13 @@ class ThinParts:
         self.radii[index] = radius
 
         def update(numbers: _Numbers) -> tuple[float, list[Collision]]:
-            bk = numbers.bk
-            reached = 0.0
-            if radius > -math.inf:
-                reached = bk.lower(length_of_excess(bk, numbers.parts[index].excess(bk.real(radius))))
             self._settle(numbers)
             news = [
                 self._collision(numbers, pair)
-                for pair, x in numbers.contacts.items()
-                if pair not in numbers.collisions
-                and (pair not in self._announced or bk.upper(length_of_excess(bk, x)) < self._announced[pair].lower)
+                for pair, touch in numbers.contacts.items()
+                if pair not in self._announced or touch.epsilon.upper < self._announced[pair].lower
             ]
-            return reached, news
+            return numbers.reached(index, radius), news
 
         reached, collisions = self._compute(update)
         self.reached[index] = max(self.reached[index], reached)
@@ -194,37 +205,41 @@ class ThinParts:
         return collisions
 
     def _settle(self, numbers: _Numbers) -> None:
+        """Finds the contacts of the waiting pairs that have come within reach, nearest first."""
+        for gap, pair in sorted((gap, pair) for pair, gap in numbers.gaps.items()):
+            # Further apart than their radii, lifts do not touch below the epsilon that both have reached.
+            if gap <= math.nextafter(self.radii[pair[0]] + self.radii[pair[1]], math.inf):
+                del numbers.gaps[pair]
+                self._solve(numbers, pair, gap)
+
+    def _solve(self, numbers: _Numbers, pair: Pair, gap: float) -> None:
+        """Lifts that are still apart at `upper`, which is too large already, get no contact."""
         bk = numbers.bk
-        for pair, gap in sorted(numbers.gaps.items(), key=lambda item: item[::-1]):
-            # Further apart than their radii, these lifts do not touch below the epsilon that both have reached.
-            if gap > math.nextafter(self.radii[pair[0]] + self.radii[pair[1]], math.inf):
-                continue
-            del numbers.gaps[pair]
-            if self.upper < HORIZON:
-                both = numbers.radius(pair[0], self.upper) + numbers.radius(pair[1], self.upper)
-                # They are still apart at an epsilon that is too large already.
-                if bk.upper(both) < gap or bk.certainly_less(both, numbers.distance(pair)):
-                    continue
-            one, other = (numbers.parts[i] for i in pair)
-            numbers.contacts[pair] = x = contact(bk, one, other, numbers.distance(pair))
-            numbers.collisions.pop(pair, None)
-            epsilon = length_of_excess(bk, x)
-            reported(bk, epsilon, self.digits)
-            self.upper = min(self.upper, bk.upper(epsilon))
-            self._lowest_contact = min(self._lowest_contact, bk.lower(epsilon))
+        room = numbers.room_needed(pair, self.upper) if self.upper < HORIZON else None
+        if room is not None and bk.upper(room) < gap:
+            return
+        apart, paths = numbers.lifts.nearest(pair)
+        distance = numbers.distance(pair, apart)
+        if room is not None and bk.certainly_less(room, distance):
+            return
+        x = contact(bk, numbers.parts[pair[0]], numbers.parts[pair[1]], distance)
+        epsilon = length_of_excess(bk, x)
+        numbers.contacts[pair] = _Contact(x, reported(bk, epsilon, self.digits), distance, paths)
+        numbers.collisions.pop(pair, None)
+        self.upper = min(self.upper, bk.upper(epsilon))
+        self._lowest_contact = min(self._lowest_contact, bk.lower(epsilon))
 
     def _collision(self, numbers: _Numbers, pair: Pair) -> Collision:
         if pair in numbers.collisions:
             return numbers.collisions[pair]
-        bk, x, triangulation = numbers.bk, numbers.contacts[pair], self.manifold.triangulation
+        (x, epsilon, distance, paths), triangulation = numbers.contacts[pair], self.manifold.triangulation
         one, other = (
-            numbers.element(index, x).seen_from(triangulation, path)
-            for index, path in zip(pair, numbers.lifts.nearest(pair).paths, strict=True)
+            numbers.element(index, x).seen_from(triangulation, path) for index, path in zip(pair, paths, strict=True)
         )
         numbers.collisions[pair] = Collision(
             pair,
-            reported(bk, length_of_excess(bk, x), self.digits),
-            enclosed(bk, numbers.distance(pair), self.digits, blur=0.7),
+            epsilon,
+            enclosed(numbers.bk, distance, self.digits, blur=0.7),
             (spell(triangulation, one), spell(triangulation, other)),
             (one, other),
         )
@@ -236,14 +251,16 @@ class ThinParts:
         def conclude(numbers: _Numbers) -> tuple[Interval, tuple[ThinPart, ...], tuple[Collision, ...]]:
             bk = numbers.bk
             self._settle(numbers)
-            collisions = [self._collision(numbers, pair) for pair in sorted(numbers.contacts)]
-            ends = [(c.epsilon.lower, c.epsilon.upper) for c in collisions]
-            excesses = list(numbers.contacts.values())
+            contacts = numbers.contacts
+            ends = [(touch.epsilon.lower, touch.epsilon.upper) for touch in contacts.values()]
+            excesses = [touch.excess for touch in contacts.values()]
             if self.stopper is not None:
                 ends.append((self.stopper, self.stopper))
                 excesses.append(excess(bk, bk.real(min(self.stopper, Fraction(HORIZON)))))
             lower, upper = map(min, zip(*ends, strict=True))
-            touching = tuple(c for c in collisions if c.epsilon.lower <= upper)
+            touching = tuple(
+                self._collision(numbers, p) for p in sorted(contacts) if contacts[p].epsilon.lower <= upper
+            )
             x, parts = reduce(bk.min, excesses), []
             for index, member in enumerate(self.members):
                 if (

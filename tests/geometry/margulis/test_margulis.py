@@ -3,6 +3,7 @@
 import itertools
 import math
 import random
+from dataclasses import replace
 from fractions import Fraction
 
 import lenspec
@@ -14,12 +15,17 @@ from lenspec import operators
 from lenspec.arithmetic import Arb, Floating, Mpmath
 from lenspec.geometry.doubles.engine import GENERIC
 from lenspec.geometry.margulis.growth import _clearance
+from lenspec.geometry.margulis.lifts import _first_seen
 from lenspec.geometry.margulis.thin_parts import Cusp, Tube, contact
+from lenspec.geometry.space.spinors import separation
 from lenspec.geometry.structure.lengths import ComplexLength
+from lenspec.geometry.tiling.centres import Horoball
+from lenspec.geometry.tiling.views import Views
 from lenspec.operators.options import Options
 from lenspec.pipelines import Run
 from lenspec.streams import iterate
 from lenspec.streams.stages import watched
+from reactivex import operators as ops
 
 # From SnapPy 3.3.2, margulis(verified=True) at 500 to 3000 bits, cut to 30 decimals.
 REFERENCE = {
@@ -172,6 +178,38 @@ def test_a_cusp_needs_no_tiles_below_its_clearance():
         seen = []
         *_, optimum = lenspec.geodesics("m004").pipe(operators.margulis_growth(stopper=stopper, tiling=tiling))
         assert optimum.lower_bound_only and bool(seen) == (stopper > math.log(2))
+
+
+@pytest.mark.parametrize("name", ["m015", "m129", "m003(-3,1)"])
+def test_a_tiling_may_shuffle_its_tiles_and_delay_its_watermarks(name):
+    shuffled = random.Random(0).sample
+
+    def late(shells):
+        first, second = shells
+        tiles = [*first.tiles, *second.tiles]
+        return replace(first, tiles=shuffled(tiles, len(tiles)))
+
+    tiling = reactivex.compose(operators.tile(), ops.buffer_with_count(2), ops.map(late))
+    *events, optimum = lenspec.geodesics(name).pipe(operators.margulis_growth(tiling=tiling))
+    assert all(event.watermark < REFERENCE[name] < event.upper for event in events)
+    assert abs(optimum.margulis.lower - REFERENCE[name]) < 1e-16
+
+
+def test_lifts_are_followed_back_only_through_a_common_face():
+    manifold = lenspec.load("m129")
+
+    def check(geometry):
+        one, other = (Views(geometry, Horoball(manifold, cusp)) for cusp in (0, 1))
+        paths, shortened = [bytes(faces) for faces in itertools.product(range(4), repeat=3)], 0
+        for path, other_path in itertools.product(paths, paths):
+            if one[path].tetrahedron == other[other_path].tetrahedron:
+                first, other_first = _first_seen(one, path, other, other_path)
+                before = separation(one[first].line, other[other_first].line)
+                assert before.overlaps(separation(one[path].line, other[other_path].line))
+                shortened += first != path
+        assert shortened
+
+    manifold.attempt(Arb(), check)
 
 
 def test_stopping_early_leaves_bounds():
