@@ -75,9 +75,12 @@ def plan_as_given(manifold: HyperbolicManifold, options: Options, reach: float, 
 
 def fastest_plan(manifold: HyperbolicManifold, options: Options, reach: float, limits: Limits) -> Plan:
     """On another triangulation, if that promises to be clearly faster."""
-    given = None
+    given, backend, engine = None, options.backend_of("tile"), options.engine_of("tile")
+    # With cusps and a short geodesic, a Dirichlet domain takes longer to find than a small job does by pairs.
+    is_small = options.method == "auto" and reach <= cost.REACH_BEFORE_AN_ORBIT and not manifold.filled_cusps
     with suppress(Unsuitable):
-        given = plan_as_given(manifold, options, reach, limits)
+        if not (is_small and cost.is_crowded(manifold, backend, engine)):
+            given = plan_as_given(manifold, options, reach, limits)
     # A narrow Dirichlet domain leaves nothing to gain. A wide one may come from a short geodesic, which
     # another description makes a core curve.
     if given and given.orbit and given.orbit.is_narrow:

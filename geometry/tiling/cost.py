@@ -6,7 +6,7 @@ import cmath
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from ...arithmetic import Backend, Floating
 from ...arithmetic.errors import InsufficientPrecision, LenspecError
@@ -25,6 +25,9 @@ REACH_BEFORE_AN_ORBIT = 4.0
 
 HOPELESS = 14
 """A length that would take too long with any description."""
+
+FLAT = 4
+"""The cosh of a truncated radius, which tetrahedra exceed around a short geodesic."""
 
 BYTES_PER_TILE = 50
 SECONDS_PER_TILE = 3e-7
@@ -71,7 +74,7 @@ def _tile_counts(geometry: Geometry, length: float, engine: Engine, crowded: boo
     collar = 2.5 + 3 * sum(math.log(t.truncated_cosh) for t in radii) / len(radii)
     growth = math.cosh(min(length, 150)) ** 2
     # Around a short geodesic, flat tetrahedra crowd even a small ball.
-    crowd = 4 * sum(t.truncated_cosh**2 for t in radii if crowded and t.truncated_cosh > 4)
+    crowd = 4 * sum(t.truncated_cosh**2 for t in radii if crowded and t.truncated_cosh > FLAT)
     return [density * 2 * math.pi * collar * growth * t.spine_cosh**2 + crowd for t in radii]
 
 
@@ -80,6 +83,15 @@ def tile_counts(
 ) -> list[float]:
     """About so many tiles each base point needs, for the geodesics up to this length."""
     return manifold.attempt(backend, lambda geometry: _tile_counts(geometry, length, engine, crowded), None, engine)
+
+
+def is_crowded(manifold: HyperbolicManifold, backend: Backend, engine: Engine) -> bool:
+    """Whether it seems to have a short geodesic that is no core curve."""
+    try:
+        radii = manifold.attempt(backend, partial(radii_of, engine=engine), None, engine)
+    except InsufficientPrecision:
+        return False  # The stages will say why.
+    return any(t.truncated_cosh > FLAT for t in radii)
 
 
 def tiling_seconds(counts: Sequence[float], engine: Engine) -> float:
