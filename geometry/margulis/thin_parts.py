@@ -151,9 +151,11 @@ def _share(bk: Backend, one: Translation | Power, other: Power, distance: Number
     if not bk.certainly_less(other.excess, one.excess_at(bk, distance)):
         return distance
     # Equal excesses at the radii r and distance - r make a quadratic equation for exp(2r).
-    (a, b, c), (p, q, r), far = one.coefficients(bk), other.coefficients(bk), bk.exp(distance * 2)
-    leading, linear, constant = a - p / far, b - q, c - r * far
+    (rising, flat, falling), far = one.coefficients(bk), bk.exp(distance * 2)
+    other_rising, other_flat, other_falling = other.coefficients(bk)
+    leading, linear, constant = rising - other_falling / far, flat - other_flat, falling - other_rising * far
     root = bk.sqrt(linear * linear - leading * constant * 4)
+    # The root at which `one` overtakes `other`, in the form that has no cancellation.
     y = constant * -2 / (linear + root) if bk.approx(linear).real > 0 else (root - linear) / (leading * 2)
     return bk.midpoint(bk.log(y) * 0.5)
 

@@ -29,6 +29,8 @@ from .views import Views
 
 SHELL = 1.25
 """By how much the separation grows from one shell to the next."""
+FIRST_SHELL = 0.85 * SHELL
+"""A little more than 1, which is a line's separation from a tile that it crosses."""
 SECONDS_TO_START = 2e-3
 """In the generic code."""
 
@@ -125,8 +127,10 @@ class ThinTiling:
         return self.centre.manifold.attempt(self.backend, self._advance, self.tally)
 
     def _advance(self, geometry: Geometry) -> tuple[Sequence[Tile], float]:
-        tiles, least = self._search(geometry, max(self._least, 0.85) * SHELL)
-        radius = self._radius(geometry.bk, least := max(self._least, least))
+        tiles, least = self._search(geometry, max(self._least * SHELL, FIRST_SHELL))
+        # A new frontier may start from lower bounds, but what was covered stays covered.
+        least = max(self._least, least)
+        radius = self._radius(geometry.bk, least)
         self._delivered += tiles
         self._least = least
         return tiles, radius
