@@ -50,6 +50,8 @@ class _PairingTiles(ManifoldWorker[Tiles, Candidates]):
     def work(self, event: Tiles) -> Iterator[Candidates]:
         if not isinstance(point := event.centre, Point):
             raise BadInput("pair_tiles takes the tiles about base points, and those about no other centre")
+        if self.is_first:
+            yield self._event(())
         self.reached.cover(base := point.base, event.watermark)
         if self.paired[base] < self.most:
             self.tiles[base].append(compact(event.tiles))
@@ -57,16 +59,20 @@ class _PairingTiles(ManifoldWorker[Tiles, Candidates]):
                 self.radii[base] = event.watermark
                 self.due.add(base)
         if self._complete() > self.watermark or len(self.due) > ROUNDS_PER_THREAD * (self.threads - 1):
-            yield from self.finish()
+            yield from self._pair_the_due()
+
+    def finish(self) -> Iterator[Candidates]:
+        if self.due:
+            yield from self._pair_the_due()
 
     def _complete(self) -> float:
         return min(self.horizon, 2 * self.reached.length)
 
-    def finish(self) -> Iterator[Candidates]:
+    def _pair_the_due(self) -> Iterator[Candidates]:
         """Only when the pairs of all the base points that are due are out does the watermark move."""
         due, self.due = sorted(self.due), set()
         yield from map(self._event, side_by_side(map(self._round, due), self.threads))
-        if hasattr(self, "reached") and self._complete() > self.watermark:
+        if self._complete() > self.watermark:
             self.watermark = self._complete()
             yield self._event(())
 
@@ -75,7 +81,7 @@ class _PairingTiles(ManifoldWorker[Tiles, Candidates]):
         radius, least = self.radii[base], self.paired[base]
         if not (half := self.reached.excess(base, radius)) > 0:
             return
-        whole = 2 * half * (half + 2)
+        whole = 2 * half * (half + 2)  # cosh(l) - 1, from cosh(l / 2) - 1.
         search = Search(base, *cosh_and_sinh_above(radius), least, min(self.most, whole * UP))
         self.paired[base] = whole * DOWN
         tiles = self.tiles[base] if self.paired[base] < self.most else self.tiles.pop(base)

@@ -122,29 +122,41 @@ class Round:
         tables, corners = attempt(partial(tables_of, radius=np.inf)), attempt(corner_table)
         lifts = _lifts(tables.tetrahedra, search.base, self.tiles.parts)
         blur = 1.001 * float(lifts["drift"].max()) + 32 * U + tables.tolerance
-        if not blur < GREATEST_BLUR or (listed := (yield from self._neighbourhoods(tables, corners, lifts))) is None:
+        if not blur < GREATEST_BLUR:
             return False
+        listed = yield from self._neighbourhoods(tables, corners, lifts)
+        if listed is None:
+            return False
+        # In the smallest type, NumPy sorts by radix.
+        order = lifts["tetrahedron"].astype(np.min_scalar_type(len(tables.tetrahedra))).argsort(kind="stable")
+        lifts = lifts.take(order)
+        yield from self._pair_bodies(tables, lifts, order, blur)
+        yield from self._pair_neighbourhoods(tables, corners, listed)
+        return True
+
+    def _pair_bodies(self, tables: Tables, lifts: Array, order: Array, blur: float) -> Iterator[None]:
+        """The lifts are sorted by tetrahedron, and `order` has the place of each among the tiles."""
 
         def body(row: int) -> Place:
             return Place(self.tiles[int(order[row])], BODY)
 
+        starts = lifts["tetrahedron"].searchsorted(np.arange(len(tables.tetrahedra) + 1))
+        row, finds = 0, np.empty(ROOM_FOR_FINDS + np.diff(starts).max(), FIND)
+        while row < len(lifts):
+            row, count = pair_tiles(tables, self.search, lifts, starts, blur, row, finds)
+            yield from self._walk(tables, finds[:count], body)
+
+    def _pair_neighbourhoods(self, tables: Tables, corners: Array, listed: Array) -> Iterator[None]:
         def neighbourhood(row: int) -> Place:
             return Place(self.tiles[int(listed["row"][row])], int(listed["corner"][row]) % 4)
 
-        order = lifts["tetrahedron"].astype(np.min_scalar_type(len(tables.tetrahedra))).argsort(kind="stable")
-        lifts, row = lifts.take(order), 0
-        starts = lifts["tetrahedron"].searchsorted(np.arange(len(tables.tetrahedra) + 1))
-        finds = np.empty(ROOM_FOR_FINDS + np.diff(starts).max(), FIND)
-        while row < len(lifts):
-            row, count = pair_tiles(tables, search, lifts, starts, blur, row, finds)
-            yield from self._walk(tables, finds[:count], body)
-        cursor = 0, 1
+        cursor, finds = (0, 1), np.empty(ROOM_FOR_FINDS, FIND)
         while cursor[0] < len(listed):
-            before, (cursor, count) = cursor, pair_neighbourhoods(tables, search, corners, listed, cursor, finds)
+            before = cursor
+            cursor, count = pair_neighbourhoods(tables, self.search, corners, listed, cursor, finds)
             yield from self._walk(tables, finds[:count], neighbourhood)
-            if cursor == before:
+            if cursor == before:  # One pair has more shifts than there is room for.
                 finds = np.empty(4 * len(finds), FIND)
-        return True
 
     def _neighbourhoods(self, tables: Tables, corners: Array, lifts: Array) -> Generator[None, None, Array | None]:
         """In the order of their cusps."""

@@ -136,7 +136,9 @@ class RepeatFilter:
     def _slices(self, limit: float) -> Iterator[tuple[_Measured, float | None]]:
         """Takes out all that may be below the limit. Each slice but the last has a bound for the excess of the rest."""
         sample = sorted(low for part in self._waiting for low in part.low[::SAMPLE].tolist() if low < limit)
-        for stop in *sample[LARGEST_SORT // SAMPLE :: LARGEST_SORT // SAMPLE], None:
+        stride = LARGEST_SORT // SAMPLE
+        # Each piece takes all that is left up to its stop, so the pieces follow one another as in a single sort.
+        for stop in *sample[stride::stride], None:
             due, start = self._due(limit if stop is None else stop), 0
             while start < len(due.low):
                 end, self._slice = start + self._slice, min(4 * self._slice, LARGEST_SLICE)

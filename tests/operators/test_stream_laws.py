@@ -16,6 +16,7 @@ import pytest
 import reactivex
 from disturbing import DISTURBANCES, disturbed
 from lenspec import operators as op
+from lenspec.geometry.tiling.point_tiling import PointTiling
 from lenspec.streams import Worker, interleave, iterate, stage
 
 load = cache(lenspec.load)
@@ -245,6 +246,19 @@ def test_a_rounds_or_a_windows_edge_within_an_ulp_of_a_length(method, engine, mo
                 f"lenspec.operators.{module}.rounds", lambda _, e=edges: iter([0.3, 0.4, *e, depth + 0.01])
             )
         stream = op.base_points(load(WEEKS)).pipe(*released(method)(engine=engine, max_len=depth), op.up_to(depth))
+        assert complex_lengths(delivered(stream)) == complex_lengths(known)
+
+
+def test_a_round_of_pairs_that_ends_within_an_ulp_of_a_length(monkeypatch):
+    depth = DEPTHS["compiled"]
+    known = truth(WEEKS, depth)
+    for k in range(3):
+        edges = sorted({float(doubles_about(g.length)[k]) for g in known[len(known) // 2 :: 1 + len(known) // 6]})
+        monkeypatch.setattr("lenspec.operators._tile.rounds", lambda _, e=edges: (x / 2 for x in [*e, depth + 0.01]))
+        # Without the margin by which a tiling overshoots.
+        monkeypatch.setattr(PointTiling, "radius_for", lambda self, x: math.acosh(self.spine_cosh * math.cosh(x)))
+        steps = PIPELINES["plain, pairs"](engine="compiled", max_len=depth)
+        stream = op.base_points(load(WEEKS)).pipe(*steps, op.up_to(depth))
         assert complex_lengths(delivered(stream)) == complex_lengths(known)
 
 

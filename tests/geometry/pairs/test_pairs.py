@@ -2,13 +2,16 @@
 
 import itertools
 import json
+import math
 import pickle
 import random
+from dataclasses import replace
 from functools import cache
 
 import lenspec
 import numpy as np
 import pytest
+import reactivex
 from command_line import lenspec as command
 from flint import acb
 from lenspec import operators as op
@@ -18,6 +21,7 @@ from lenspec.geometry.doubles.compiling import kernel
 from lenspec.geometry.doubles.hyperbolic import cosh_and_sinh_above
 from lenspec.geometry.pairs import formulas, frames, neighbourhoods_kernel, rounds, tiles_kernel
 from lenspec.geometry.space.spinors import axis, eigenvalue, inverse, level_along, origin_seen_from, product, stretch
+from lenspec.geometry.spectrum.candidates import is_useless
 from lenspec.geometry.spectrum.geodesic_array import GeodesicArray
 from lenspec.streams import Tally, iterate
 
@@ -71,6 +75,35 @@ def candidates(name, max_len, engine, tally=None):
 )
 def test_the_geodesics_are_those_of_the_papers_tiling(name, structure):
     assert lengths(paired(name, 3.6, structure)) == truth(name, 3.6, structure)
+
+
+@pytest.mark.parametrize("name", ["m004", "m004(30,1)", "m129(0,0)(5,1)"])
+def test_every_conjugate_near_a_base_point_is_found(name):
+    """A geodesic has so many that its own presence would hide the loss of some. Only powers of a core may be lost."""
+    manifold, max_len = load(name), 3.2
+    cores = [float(g.length) for g in paired(name, 1) if g.core_curve is not None]
+
+    def promised(elements, geometry):
+        for element in elements:
+            g = geometry.matrix(element)
+            length = np.arccosh(1 + float(stretch(g)[0]))
+            is_core = any(abs(math.remainder(length, core)) < 1e-9 for core in cores)
+            if length < max_len and not is_core and not is_useless(geometry, element.base, g):
+                yield element.base, round(min(formulas.rank([*map(complex, m)]) for m in (g, inverse(g))), 6)
+
+    stages = op.tile(max_len=max_len, engine="compiled"), op.pre_length(max_len=max_len, engine="compiled")
+    lifts = [element for event in iterate(op.base_points(manifold).pipe(*stages)) for element in event.elements]
+    expected, found = (
+        manifold.attempt(FINE, lambda geometry, some=some: set(promised(some, geometry)))
+        for some in (lifts, candidates(name, max_len, "compiled"))
+    )
+    assert len(expected) > 200 and expected <= found
+
+
+def test_the_first_event_is_answered_at_once():
+    """So a merged stream is heard from, however long its first round takes."""
+    first = replace(next(iter(op.base_points(load("m004")).pipe(op.tile(max_len=1)))), watermark=-math.inf)
+    assert [(e.watermark, len(e.elements)) for e in iterate(reactivex.of(first).pipe(op.pair_tiles()))] == [(0, 0)]
 
 
 @pytest.mark.parametrize("name", ["m004", "m004(30,1)"])
