@@ -35,7 +35,7 @@ def test_a_bound_for_a_modulus_holds_and_is_sharp(z):
 @pytest.fixture
 def weeks():
     manifold = lenspec.load("m003(-3,1)")
-    return manifold.attempt(Arb(), lambda geometry: (geometry, Chooser(geometry).choice().polyhedron))
+    return manifold.attempt(Arb(), lambda geometry: (geometry, Chooser(geometry, 0, lambda: None).choice().polyhedron))
 
 
 def test_no_bound_changes_if_the_library_s_complex_modulus_is_wrong(weeks, monkeypatch):
