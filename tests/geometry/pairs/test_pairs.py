@@ -80,7 +80,7 @@ def test_the_geodesics_are_those_of_the_papers_tiling(name, structure):
 @pytest.mark.parametrize("name", ["m004", "m004(30,1)", "m129(0,0)(5,1)"])
 def test_every_conjugate_near_a_base_point_is_found(name):
     """A geodesic has so many that its own presence would hide the loss of some. Only powers of a core may be lost."""
-    manifold, max_len = load(name), 3.2
+    manifold, max_len = load(name), 3.6
     cores = [float(g.length) for g in paired(name, 1) if g.core_curve is not None]
 
     def promised(elements, geometry):
