@@ -21,7 +21,7 @@ SOURCES += [snappy.Link("5_2"), FINITE, FINITE.triangulation_isosig(False), snap
 
 def everything():
     found = [read(source) for source in SOURCES]
-    found += [faster_description(read(name), lambda other: 10.0 * len(other)) for name in ("o9_00637", "m003(-3,1)")]
+    found += [faster_description(read(name), lambda other: 0.2 * len(other)) for name in ("o9_00637", "m003(-3,1)")]
     return found, lenspec.systole("m007(3,1)").systole, cosmetic("m129(0,0)(1,3)").pairs
 
 

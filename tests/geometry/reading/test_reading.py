@@ -165,7 +165,7 @@ def test_mistyped_names_are_read_or_refused(name):
         i = chance.randrange(len(name))
         typed = name[:i] + chance.choice(["", *"abcdehLPB_-0128,()"]) + name[i + chance.randrange(2) :]
         try:
-            triangulation = read(typed, as_given=True)
+            triangulation = read(typed, as_given=True, max_tetrahedra=50)
         except LenspecError:
             refused += 1
         else:
