@@ -24,7 +24,7 @@ from .search import Window, half_turn
 LONGEST_WALK = 100_000
 
 
-class Domain:
+class Completed:
     """Q: P with its `further_faces`, which make it the Dirichlet domain wherever it is outside the neighbourhoods."""
 
     def __init__(self, certificate: Certificate, further: Sequence[bytes]) -> None:
@@ -49,7 +49,7 @@ class _Walker(NamedTuple):
     h: Matrix
     line: Matrix
 
-    def sides(self, domain: Domain) -> list[tuple[Number, Number]]:
+    def sides(self, domain: Completed) -> list[tuple[Number, Number]]:
         """For each face the (a, b) with which the point w * head + tail is on the inner side if a w + b > 0."""
         head, tail = map(light_ray, columns(self.line))
         return [(inner_product(head, site) - head[0], inner_product(tail, site) - tail[0]) for site in domain.sites]
@@ -87,7 +87,7 @@ def _crosses(bk: Backend, sides: list[tuple[Number, Number]], face: int, leaving
     )
 
 
-def _is_a_root(domain: Domain, h: Matrix, g: Matrix) -> bool:
+def _is_a_root(domain: Completed, h: Matrix, g: Matrix) -> bool:
     """h has the axis of g, as it commutes with g, and is shorter. So g is not primitive."""
     shorter, bk = half_turn(h)[0], domain.bk
     return (
@@ -97,7 +97,7 @@ def _is_a_root(domain: Domain, h: Matrix, g: Matrix) -> bool:
     )
 
 
-def _is_nearest(domain: Domain, g: Matrix) -> bool:
+def _is_nearest(domain: Completed, g: Matrix) -> bool:
     """True proves that g is primitive, and that no other orbit point is as near to its axis as p and its images
     under g. False proves that one is nearer, or that g is a power."""
     bk, identity = domain.bk, domain.certificate.geometry.identity
@@ -128,7 +128,7 @@ def _is_nearest(domain: Domain, g: Matrix) -> bool:
     raise InsufficientPrecision("two orbit points are equally near to an axis")
 
 
-def represents(domain: Domain, word: bytes, window: Window) -> bool:
+def represents(domain: Completed, word: bytes, window: Window) -> bool:
     """Whether this element is the one that stands for a geodesic in the window. Both answers are proofs."""
     bk, g = domain.bk, domain.certificate.of_word(word)
     (stretch, weight, turned), (least, most) = half_turn(g), (excess(bk, bk.real(length)) for length in window)

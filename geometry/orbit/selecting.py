@@ -22,7 +22,7 @@ from ..topology.packed import Packed
 from ..topology.words import Element
 from .certificate import Certificate, CertifiedOrbit, referee
 from .polyhedron import LEAN
-from .representatives import Domain, represents
+from .representatives import Completed, represents
 from .representatives_kernel import KEEP, KEEP_UNLESS_CORE, UNDECIDED, Cores, Edges, Screen, screen_words, screened
 from .search import Window
 from .tiling import JOBS_AHEAD, OrbitTiles, completion
@@ -74,14 +74,14 @@ class Selector:
         self.orbit, self.backend, self.engine, self.tally = orbit, backend, engine, tally
         self._further: tuple[bytes, ...] | None = None
         """Chosen once, since every precision has to judge by the same polyhedron."""
-        self._domains: dict[Backend, Domain] = {}
+        self._domains: dict[Backend, Completed] = {}
         self._screens: dict[Window, Screen] = {}
 
-    def _domain(self, certificate: Certificate) -> Domain:
+    def _domain(self, certificate: Certificate) -> Completed:
         if (bk := certificate.bk) not in self._domains:
             if self._further is None:
                 self._further = completion(self.orbit, self.engine, certificate)
-            self._domains[bk] = Domain(certificate, self._further)
+            self._domains[bk] = Completed(certificate, self._further)
         self.tally.bits = max(self.tally.bits, bk.bits)
         return self._domains[bk]
 

@@ -28,11 +28,11 @@ class _OrtholineChecker(Checker[Ortholines]):
         self.watermark = -math.inf
 
     def faults(self, event: Ortholines) -> list[str | None]:
-        faults, self.listed = self.ruler.measure(partial(self._judge, event))
+        faults, self.listed = self.ruler.measure(partial(self._faults_in, event))
         self.watermark = max(self.watermark, event.watermark)
         return faults
 
-    def _judge(self, event: Ortholines, geometry: Geometry) -> tuple[list[str | None], list[Perpendicular]]:
+    def _faults_in(self, event: Ortholines, geometry: Geometry) -> tuple[list[str | None], list[Perpendicular]]:
         if self.lines is None or self.lines.geometry.bk.bits < geometry.bk.bits:
             lines = Perpendiculars(geometry, event.start, event.end)
             self.lines, self.expected = lines, [*lines.by_brute_force()]

@@ -104,7 +104,7 @@ def test_a_rotation_that_ties_drops_nothing():
 @pytest.mark.filterwarnings("error")
 def test_a_long_axis_is_followed_either_way_without_a_warning():
     def follow(proof):
-        domain = representatives.Domain(proof, ())
+        domain = representatives.Completed(proof, ())
         for s, t in itertools.permutations(range(6), 2):
             g = proof.of_word([s] * 60 + [t])
             assert representatives._is_nearest(domain, g) == representatives._is_nearest(domain, inverse(g))
