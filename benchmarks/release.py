@@ -1,7 +1,8 @@
 """Our rows of the benchmark beside an earlier release: python benchmarks/release.py PATH [WORD ...].
 
 PATH is a folder with that release's package, as `git archive --prefix lenspec/ COMMIT | tar -x -C PATH` makes it.
-Each side has one warm process, and they take turns on every manifold. The words select rows by their names.
+Each side has one warm process, and they take turns on every manifold. As in run.py, a time is the median of three
+runs in a row. The words select rows by their names.
 """
 
 import os
@@ -24,9 +25,12 @@ for small in "m004", "m003(-3,1)":
     margulis(small, engine="compiled"), length_spectrum(small, 5, method="orbit", engine="compiled")
 cover = snappy.Manifold("m004").covers(100, cover_type="cyclic")[0]
 for line in sys.stdin:
-    work, started = compile(line, "", "eval"), time.perf_counter()
-    assert eval(work).verified
-    print(time.perf_counter() - started, flush=True)
+    work, times = compile(line, "", "eval"), []
+    for _ in range(3):
+        started = time.perf_counter()
+        assert eval(work).verified
+        times.append(time.perf_counter() - started)
+    print(sorted(times)[1], flush=True)
 """
 
 
@@ -85,7 +89,7 @@ def main(release, *words):
     print("| Work | Now | The release | Times faster |\n|---|---|---|---|")
     for name, work, combined in calls():
         if wanted(name):
-            times = [in_turns(servers, lambda server, call=call: ask(server, call)) for call in work]
+            times = [[ask(server, call) for server in servers] for call in work]
             show(name, *map(combined, zip(*times, strict=True)))
     for server in servers:
         server.communicate()

@@ -27,7 +27,7 @@ from ._sort import sort
 from ._tile import Tiling
 from .events import Candidates, Geodesics, Representatives, Tiles, are_lifts
 from .help import explains_options
-from .options import Length, cutoff, known_method, whole_number
+from .options import Length, cutoff, exact_length, known_method, whole_number
 
 MOST_REMEMBERED = 50_000
 
@@ -75,7 +75,7 @@ def tile(
     """
     arithmetic, counts, last = resolve(backend), tally or Tally(), cutoff("max_len", max_len)
     kernels, workers = engine_for(arithmetic, engine), whole_number("jobs", jobs, 1)
-    needed = float(cutoff("min_len", min_len) or 0)
+    needed = float(exact_length("min_len", min_len)) if min_len else 0.0
 
     def worker_for(first: Centre | Orbit) -> Worker[Any, Any]:
         if method == "orbit" or isinstance(first, Orbit):

@@ -84,7 +84,8 @@ class _System:
         """Discs around F(z) * magnification, which keeps a tiny residual within the range of doubles."""
         bk, logs = self.bk, self.branches.logarithms(self.bk, shapes)
         turn = bk.complex(2j) * bk.pi()
-        return self._discs([evaluate(form, logs, turn * -turns) * magnification for form, turns in self.equations])
+        values = [evaluate(form, logs, turn * -turns) for form, turns in self.equations]
+        return self._discs(values if magnification == 1 else [value * magnification for value in values])
 
     def preconditioner(self, shapes: Sequence[Number]) -> Array:
         z = np.array([self.bk.approx(shape) for shape in shapes])
@@ -95,8 +96,8 @@ class _System:
 
     def contraction(self, inverse: Array, box: Sequence[Number]) -> float:
         """An upper bound for the row-sum norm of I - inverse * J(z), for every z in the box."""
-        (p, p_radius), (q, q_radius) = self._discs([1 / z for z in box]), self._discs([1 / (1 - z) for z in box])
-        p_error, q_error = p_radius + self.rounding * moduli(p), q_radius + self.rounding * moduli(q)
+        centres, radii = self._discs([1 / z for z in box] + [1 / (1 - z) for z in box])
+        (p, q), (p_error, q_error) = centres.reshape(2, -1), (radii + self.rounding * moduli(centres)).reshape(2, -1)
         error = abs(self.a) @ p_error + abs(self.b) @ q_error
         computed = np.eye(len(box)) - inverse @ (self.a * p + self.b * q)
         return float((moduli(computed).sum(axis=1) + moduli(inverse) @ error).max())

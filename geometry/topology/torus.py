@@ -81,12 +81,11 @@ class Torus:
     def _checked_basis(self) -> int:
         """A filling with coprime coefficients is a primitive curve only if they refer to a basis."""
         meridians, longitudes = self.triangulation.meridians, self.triangulation.longitudes
-        closed = all(
-            flow[t][v][v ^ (exit_ + 1)] == -flow[s][w][w ^ (entry + 1)]
-            for (t, v), exit_, (s, w), entry in self.tree + self.seams
-            for flow in (meridians, longitudes)
-        )
-        twice_intersection = 0
+        closed, twice_intersection = True, 0
+        for (t, v), exit_, (s, w), entry in self.tree + self.seams:
+            f, g = v ^ (exit_ + 1), w ^ (entry + 1)
+            if meridians[t][v][f] + meridians[s][w][g] or longitudes[t][v][f] + longitudes[s][w][g]:
+                closed = False
         for t, v in self.triangles:
             m, n = meridians[t][v], longitudes[t][v]
             closed = closed and sum(m) == m[v] and sum(n) == n[v]
@@ -107,10 +106,11 @@ class Torus:
 
     def _class_of(self, cycle: dict[Triangle, list[int]]) -> tuple[int, int]:
         """The (a, b) for which the cycle is a * meridian + b * longitude."""
-        with_m, with_l = (
-            sum(sides[0] * flow[t][v][v ^ 2] - sides[1] * flow[t][v][v ^ 1] for (t, v), sides in cycle.items())
-            for flow in (self.triangulation.meridians, self.triangulation.longitudes)
-        )
+        meridians, longitudes, with_m, with_l = self.triangulation.meridians, self.triangulation.longitudes, 0, 0
+        for (t, v), (first, second, _) in cycle.items():
+            m, n = meridians[t][v], longitudes[t][v]
+            with_m += first * m[v ^ 2] - second * m[v ^ 1]
+            with_l += first * n[v ^ 2] - second * n[v ^ 1]
         return with_l // self._twice_intersection, -with_m // self._twice_intersection
 
     @cached_property
