@@ -43,6 +43,8 @@ def with_file_text(own: Triangulation, title: str, check_time: Callable[[], None
         labels = zip(trial, generators_of(loaded), strict=True)
         mismatches = sum(a != b for t, row in labels for a, b in zip(own.generators[t], row, strict=True))
         if not mismatches:
+            if trial == sorted(trial):
+                return replace(own, text=text)
             return export(loaded, tuple(own.approximate_shapes[t] for t in trial), own.name, text)
         if mismatches <= fewest or chance.random() < 0.03:
             order, fewest = trial, mismatches

@@ -40,7 +40,10 @@ def from_snappy(source: Any, limit: int, from_file_text: Callable[[str], Loaded]
     shapes = manifold.solution_type(enum=True) == GEOMETRIC and geometric_shapes(manifold)
     own = export(manifold, shapes or (), source.name(), "")
     if all(number == 1 for number in intersection_numbers(own.cusps, own.meridians, own.longitudes)):
-        return name, Loaded(partial(from_text, text), Gluing.of(own).size, None, own=own)
+        size = Gluing.of(own).size
+        # A copy need not be solved again, but only a text can be sent to a deputy.
+        build = manifold.copy if shapes and size <= QUICK else partial(from_text, text)
+        return name, Loaded(build, size, None, own=own)
     # SnapPy has no way to reverse a meridian in place.
     loaded = from_file_text(text)
     mended = export(unsolved(str(loaded.text)), own.approximate_shapes, own.name, "")
