@@ -34,7 +34,7 @@ def check_rewriting(given: Description, found: Triangulation, *, was_geometric: 
     for z, w in zip(_cusp_shapes(before), _cusp_shapes(after), strict=True):
         if was_geometric and not cmath.isclose(z, w, rel_tol=_CLOSE):
             raise _changed(found.name, "cusp shape", f"{z:.6f}", f"{w:.6f}")
-    if _seem_mirrored(before, after):
+    if not (was_geometric and _cusp_tells_the_orientation(before)) and _seem_mirrored(before, after):
         raise CheckFailed(f"rewriting the triangulation of {shown(found.name)} changed its orientation")
 
 
@@ -55,6 +55,18 @@ def _homology(manifold: Manifold) -> Any:
         for cusp in huge:
             manifold.dehn_fill((0, 0), cusp)
     return manifold.homology()
+
+
+def _cusp_tells_the_orientation(manifold: Manifold) -> bool:
+    """Whether it has just one cusp, on which no curves give the mirror image the same shape.
+
+    A lattice is its own mirror image only if its modulus is on the edge or the axis of the modular domain.
+    """
+    moduli = [complex(cusp.modulus) for cusp in manifold.cusp_info() if cusp.is_complete]
+    if len(moduli) != 1:
+        return False
+    z = moduli[0]
+    return min(abs(z.real), 0.5 - abs(z.real), abs(z) - 1) > 10 * _CLOSE * abs(z)
 
 
 def _seem_mirrored(before: Manifold, after: Manifold) -> bool:

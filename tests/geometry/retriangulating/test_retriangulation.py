@@ -11,7 +11,7 @@ from lenspec.arithmetic import Arb
 from lenspec.arithmetic.errors import CheckFailed, LimitReached, Undecided
 from lenspec.geometry.foreign.export import generators_of
 from lenspec.geometry.foreign.moves import Description
-from lenspec.geometry.foreign.same_manifold import check_rewriting
+from lenspec.geometry.foreign.same_manifold import _cusp_tells_the_orientation, check_rewriting
 from lenspec.geometry.reading import census_names
 from lenspec.geometry.retriangulating import faster, faster_description, read, search
 from lenspec.geometry.retriangulating.edge_removal import with_bad_edges_removed
@@ -170,6 +170,13 @@ def test_a_move_that_changes_the_manifold_is_caught(name, other, invariant, monk
     with pytest.raises(CheckFailed, match=f"changed its {invariant}"):
         given = read(name)
         faster_description(given, lambda triangulation: 1 if triangulation is given else 0.01)
+
+
+@pytest.mark.parametrize(
+    ("name", "tells"), [("m015", True), ("m004", False), ("m003", False), ("m129", False), ("m015(5,1)", False)]
+)
+def test_only_a_lone_cusp_without_a_reflection_tells_the_orientation(name, tells):
+    assert _cusp_tells_the_orientation(snappy.Manifold(name)) == tells
 
 
 def test_a_solution_with_inverted_tetrahedra_bounds_the_volume_from_below():
