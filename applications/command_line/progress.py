@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Mapping
 from datetime import timedelta
 from fractions import Fraction
+from functools import cached_property
 from time import monotonic
-
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn
-from rich.table import Table
+from typing import TYPE_CHECKING
 
 from ...arithmetic.decimals import outward
 from ...geometry.tiling.cost import HOPELESS
 from ...operators import events
 from ...operators._orbit_search import searches_up_to
 from ...streams import Tally
+
+if TYPE_CHECKING:
+    from rich.console import Console
+    from rich.progress import Progress
 
 QUIET_SECONDS = 0.5
 """No bar appears in a shorter run, nor while rows reach the terminal at a faster pace."""
@@ -62,23 +65,32 @@ class Bar:
     """Follows the watermark of one stage. It is drawn between events, so it needs no thread."""
 
     def __init__(self, stage: str, goal: float | None, console: Console | None = None) -> None:
-        self.stage = stage
-        self.console = console or Console(stderr=True)
-        self.display = Progress(
-            TextColumn("{task.description}"),
-            BarColumn(),
-            TextColumn("{task.fields[times]}"),
-            console=self.console,
-            auto_refresh=False,
-            transient=True,
-            redirect_stdout=False,
-        )
-        self.task = self.display.add_task("", total=None if goal is None else 1, times="")
-        self.enabled = self.console.file.isatty() and self.console.is_interactive
+        self.stage, self.console = stage, console
+        file = console.file if console else sys.stderr
+        self.enabled = file is not None and file.isatty()
+        self.is_shown = False
         self.started = monotonic()
         self.next_frame = self.started + QUIET_SECONDS
         self.forecast = None if goal is None else Forecast(goal)
         self.watermark = 0.0
+
+    @cached_property
+    def display(self) -> Progress:
+        """Rich is slow to import, and a short run draws nothing."""
+        from rich.console import Console
+        from rich.progress import BarColumn, Progress, TextColumn
+
+        display = Progress(
+            TextColumn("{task.description}"),
+            BarColumn(),
+            TextColumn("{task.fields[times]}"),
+            console=self.console or Console(stderr=True),
+            auto_refresh=False,
+            transient=True,
+            redirect_stdout=False,
+        )
+        display.add_task("", total=None if self.forecast is None else 1, times="")
+        return display
 
     def watch(self, stage: str, event: events.Progress) -> None:
         if not self.enabled:
@@ -94,7 +106,8 @@ class Bar:
             self.forecast.reached(self.watermark, now)
         if now >= self.next_frame:
             self.next_frame = now + SECONDS_BETWEEN_FRAMES
-            self._draw(now)
+            if self.display.console.is_interactive:
+                self._draw(now)
 
     def _draw(self, now: float) -> None:
         reached = outward(Fraction(self.watermark), "lower", 3) if math.isfinite(self.watermark) else "inf"
@@ -103,13 +116,15 @@ class Bar:
             label += f" of {self.forecast.goal:g}"
             share, left = self.forecast.at(now) or (0.0, 0.0)
             times += f", about {_clock(left)} left" if left else ""
-        self.display.update(self.task, description=label, completed=share, times=times)
+        self.display.update(self.display.task_ids[0], description=label, completed=share, times=times)
+        self.is_shown = True
         self.display.start()
         self.display.refresh()
 
     def hide(self) -> None:
-        if self.display.live.is_started:
+        if self.is_shown:
             self.display.stop()
+            self.is_shown = False
         self.next_frame = monotonic() + QUIET_SECONDS
 
 
@@ -118,6 +133,9 @@ def _clock(seconds: float) -> str:
 
 
 def print_stats(tallies: Mapping[str, Tally]) -> None:
+    from rich.console import Console
+    from rich.table import Table
+
     table = Table(box=None, pad_edge=False)
     table.add_column("Stage", no_wrap=True)
     for name in ("Elements", "Rejections", "Fallbacks", "Bits", "Seconds"):
