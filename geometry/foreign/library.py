@@ -19,7 +19,7 @@ from ...arithmetic.errors import LenspecError
 Manifold: TypeAlias = Any
 """A `snappy.Manifold`. SnapPy has no type annotations."""
 
-QUICK = 250
+QUICK = 350
 """On up to so many tetrahedra, SnapPy solves, simplifies, canonises and drills within a fraction of a second."""
 
 _lock = threading.RLock()

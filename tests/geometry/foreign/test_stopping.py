@@ -67,7 +67,7 @@ LONG_CALLS = {
     "long curves": lambda check: read(WOUND_UP, check_time=check),
     "covers": lambda check: homology_of_covers(Presentation(5, []), 7, check),
     "group": lambda check: Filler(read("b++" + "LLR" * 60), 1000, check).group((1, 1)),
-    "faster": lambda check: faster_description(read("b++" + "LLR" * 90), lambda _: 1e9, check_time=check),
+    "faster": lambda check: faster_description(read("b++" + "LLR" * 120), lambda _: 1e9, check_time=check),
     "regina": regina_on_a_hard_filling,
 }
 

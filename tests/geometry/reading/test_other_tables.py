@@ -244,7 +244,7 @@ def test_a_name_from_a_missing_table_names_its_package(name, package):
 
 
 def test_a_large_object_keeps_its_words_if_it_can_tell_them():
-    manifold = snappy.Manifold("b++" + "LLR" * 90)
+    manifold = snappy.Manifold("b++" + "LLR" * 120)
     found = read(manifold)
     assert not found.rewritten and found.num_generators == manifold.fundamental_group(False).num_generators()
     assert "reloaded from its text" in read(manifold.without_hyperbolic_structure()).notes[0]
