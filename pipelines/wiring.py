@@ -20,9 +20,9 @@ CORES = os.cpu_count() or 1
 class Step(NamedTuple):
     stage: str
     """One of the five names, by which users choose its backend and read its statistics."""
-    make: Callable[..., Operator[Any, Any]]
+    make: str | Callable[..., Operator[Any, Any]]
+    """Given by its name, like the checker, an operator is imported only if it runs."""
     checker: str
-    """Its name among the operators, which import it only if it is wanted."""
     settings: tuple[str, ...] = ()
 
 
@@ -34,26 +34,26 @@ def _tile_halfway(backend: Backend, *, max_len: Fraction | None, min_len: float,
     return op.tile(backend, max_len=half, min_len=max(min_len / 2, first), **settings)
 
 
-INJECTION = Step("inject_core_curves", op.inject_core_curves, "check_inject_core_curves")
-SORT = Step("filter_and_sort", op.sort, "check_filter_and_sort", ("engine", "digits"))
-GROWTH = Step("margulis_growth", op.margulis_growth, "check_margulis_growth", ("engine", "stopper", "digits"))
+INJECTION = Step("inject_core_curves", "inject_core_curves", "check_inject_core_curves")
+SORT = Step("filter_and_sort", "sort", "check_filter_and_sort", ("engine", "digits"))
+GROWTH = Step("margulis_growth", "margulis_growth", "check_margulis_growth", ("engine", "stopper", "digits"))
 
 BY_TETRAHEDRA = (
-    Step("tile", op.tile, "check_tile", ("engine", "min_len", "max_len", "jobs")),
-    Step("pre_length", op.pre_length, "check_pre_length", ("engine", "max_len")),
+    Step("tile", "tile", "check_tile", ("engine", "min_len", "max_len", "jobs")),
+    Step("pre_length", "pre_length", "check_pre_length", ("engine", "max_len")),
     INJECTION,
-    Step("filter_and_sort", op.remove_repeats, "check_remove_repeats", ("engine",)),
+    Step("filter_and_sort", "remove_repeats", "check_remove_repeats", ("engine",)),
     SORT,
     GROWTH,
 )
 BY_PAIRS = (
     Step("tile", _tile_halfway, "check_tile", ("engine", "min_len", "max_len", "jobs")),
-    Step("pre_length", op.pair_tiles, "check_pre_length", ("engine", "max_len", "jobs")),
+    Step("pre_length", "pair_tiles", "check_pre_length", ("engine", "max_len", "jobs")),
     *BY_TETRAHEDRA[2:],
 )
 BY_ORBIT = (
-    Step("tile", op.orbit_search, "check_orbit_search", ("engine", "max_len", "jobs", "executor")),
-    Step("pre_length", op.select_representatives, "check_select_representatives", ("engine", "max_len", "jobs")),
+    Step("tile", "orbit_search", "check_orbit_search", ("engine", "max_len", "jobs", "executor")),
+    Step("pre_length", "select_representatives", "check_select_representatives", ("engine", "max_len", "jobs")),
     INJECTION,
     SORT,
     GROWTH,
@@ -84,5 +84,6 @@ class Wiring:
         known |= {"min_len": self.min_len, "max_len": self.max_len, "stopper": self.max_len}
         settings = {name: known[name] for name in step.settings}
         tally = self.tallies.setdefault(step.stage, Tally())
-        operator = step.make(options.backend_of(step.stage), tally=tally, **settings)
+        make = getattr(op, step.make) if isinstance(step.make, str) else step.make
+        operator = make(options.backend_of(step.stage), tally=tally, **settings)
         return [operator, getattr(op, step.checker)()] if options.check else [operator]

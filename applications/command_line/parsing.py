@@ -18,6 +18,9 @@ _TYPOGRAPHIC_DASHES = re.compile("^-?[\u2013\u2014\u2212]+-?")
 
 def invoke(app: typer.Typer, words: Sequence[str]) -> None:
     """Not `app()`, which has its own ideas about errors and exit codes."""
+    if named := [command for command in app.registered_commands if command.name == words[0]]:
+        app = copy.copy(app)
+        app.registered_commands = named  # Building the others would only delay the start.
     group: Any = typer.main.get_command(app)
     for command in [group, *group.commands.values()]:
         _hide_types(command)
