@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Callable, Generator
 from typing import Any, TypeVar
 
-from reactivex import Observable
+from reactivex import Observable, Observer, abc
 from reactivex.scheduler import TimeoutScheduler
 
 from ..arithmetic.errors import BadInput
@@ -19,6 +19,10 @@ T = TypeVar("T")
 
 class Stream(Observable[T]):
     """An Observable that `for` and `list` can read. They would index a plain one for ever."""
+
+    def __init__(self, start: abc.Subscription[T]) -> None:
+        super().__init__(start)
+        self._start = start
 
     def __iter__(self) -> Generator[T, None, None]:
         return iterate(self)
@@ -76,7 +80,12 @@ def iterate(source: Observable[T]) -> Generator[T, None, None]:
         wake()
 
     gate = Gate(TimeoutScheduler.singleton(), wake)
-    subscription = observable(source).subscribe(on_next, on_end, on_end, scheduler=gate)
+    # Our own streams need none of the guards of `subscribe`, which would take a thirtieth of a small job.
+    observer: Observer[T] = Observer(on_next, on_end, on_end)
+    if isinstance(source, Stream):
+        subscription = source._start(observer, gate)
+    else:
+        subscription = observable(source).subscribe(observer, scheduler=gate)
     try:
         while True:
             ended = bool(ending)

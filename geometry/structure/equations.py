@@ -49,6 +49,14 @@ def _edges(triangulation: Triangulation) -> list[tuple[Form, tuple[int, int]]]:
     return edges
 
 
+def _pivots(rows: list[list[int]]) -> set[int]:
+    """The first columns that are independent."""
+    if len(rows) == 1 and rows[0][0]:
+        return {0}
+    echelon, _, rank = fmpz_mat(rows).rref()
+    return {next(j for j in range(len(rows[0])) if echelon[i, j] != 0) for i in range(rank)}
+
+
 def _independent_edge_equations(triangulation: Triangulation, tori: Sequence[Torus], turns_of: Turns) -> list[Equation]:
     """All but one edge equation for each cusp.
 
@@ -59,13 +67,14 @@ def _independent_edge_equations(triangulation: Triangulation, tori: Sequence[Tor
     """
     edges = _edges(triangulation)
     ends = [[cusps.count(i) for _, cusps in edges] for i in range(len(tori))]
-    echelon, _, rank = fmpz_mat(ends).rref()
-    if rank < len(tori) or any(2 * sum(row) != len(torus.triangles) for row, torus in zip(ends, tori, strict=True)):
+    pivots = _pivots(ends)
+    if len(pivots) < len(tori) or any(
+        2 * sum(row) != len(torus.triangles) for row, torus in zip(ends, tori, strict=True)
+    ):
         raise BadInput("a vertex of the triangulation is not a torus cusp")
     turns = [turns_of(form) for form, _ in edges]
     if any(sum(k * turn for k, turn in zip(row, turns, strict=True)) != sum(row) for row in ends):
         raise Undecided("the shapes do not solve the edge equations")
-    pivots = {next(j for j in range(len(edges)) if echelon[i, j] != 0) for i in range(rank)}
     return [Equation(form, turns[j]) for j, (form, _) in enumerate(edges) if j not in pivots]
 
 
