@@ -17,7 +17,7 @@ from ..streams import Worker, stage
 from ..streams.events import Beyond
 from ..streams.stages import Operator
 from .cutting import ended_too_soon
-from .events import Geodesics, Iterates
+from .events import Geodesics, Interleaved, Iterates
 from .members import AsEvents
 from .one_by_one import at_home, events_of
 from .options import Length, cutoff
@@ -34,7 +34,7 @@ class _Iterating(Worker[Geodesics, Iterates]):
 
     def consume(self, event: Geodesics) -> Iterator[Iterates]:
         self.first = self.first or event
-        if event.manifold is not self.first.manifold:
+        if isinstance(event, Interleaved) or event.manifold is not self.first.manifold:
             raise BadInput("iterates takes one manifold's spectrum, and no interleaved ones")
         self.queue.put(at_home(event))
 

@@ -82,6 +82,12 @@ def test_interleaved_geodesics_know_their_manifolds_and_tie_across_them():
             list(both.pipe(step))
 
 
+def test_a_spectrum_interleaved_with_itself_has_no_iterates():
+    once = spectrum(WEEKS, 2)
+    with pytest.raises(BadInput, match="no interleaved ones"):
+        list(interleave(once.pipe(), once.pipe()).pipe(op.iterates(1.2)))
+
+
 def test_an_interleaved_watermark_is_proven_only_if_all_are():
     rough = lenspec.geodesics("m015", backend="floating").events
     *_, last = interleave(events("m004"), rough).pipe(op.up_to(1.2))
