@@ -13,6 +13,7 @@ from ..surgery.assumptions import NOT_RECORDED, UNCHECKED
 from .description import Computation
 
 if TYPE_CHECKING:
+    from ...geometry.spectrum.results import Systole
     from ...operators.options import Options
     from ...pipelines import Run
     from ..surgery.results import Cosmetic
@@ -46,6 +47,7 @@ class Description(Computation["Cosmetic"]):
             "pairs": [{"slopes": [*map(list, x.slopes)], "separated_by": x.separated_by} for x in result.pairs],
             "undecided": [{"slopes": [*map(list, x.slopes)], "reason": x.reason} for x in result.undecided],
             "assumes": list(result.assumes),
+            "systole": None if result.systole is None else _systole_json(result.systole),
         }
 
     def records(self, json: Json) -> list[Json]:
@@ -78,3 +80,9 @@ class Description(Computation["Cosmetic"]):
         counts = Counter(x for o in findings.outcomes if o.verdict for x in o.columns["assumes"].split("; "))
         assumed = ["So many of these proofs assume:", *(f"{n:>10,}  {x}" for x, n in counts.most_common()), UNCHECKED]
         return tally_report(findings, assumed if counts else (), ", which shows no counterexample")
+
+
+def _systole_json(result: Systole) -> Json:
+    """A search that stopped at its cap gives no upper bound."""
+    ends, bound = result.systole.decimals(), result.lower_bound_only
+    return {"lower": ends["lower"], "upper": None if bound else ends["upper"], "lower_bound_only": bound}

@@ -10,7 +10,7 @@ from typing import TypeAlias, Unpack
 from ...arithmetic import Backend
 from ...arithmetic.errors import LimitReached, Undecided
 from ...geometry.foreign.normal_surfaces import regina
-from ...geometry.spectrum.results import Provenance
+from ...geometry.spectrum.results import Provenance, Systole
 from ...geometry.topology.slopes import Slope
 from ...operators.help import explains_options
 from ...operators.options import Keywords, Options
@@ -61,7 +61,8 @@ def decide(run: Run, oriented: bool = True) -> Cosmetic:
     """Unless `oriented`, nothing that sees the orientation is used, so mirror images stay undecided."""
     cusped = Cusped(run, rigorous_backend(run.options))
     exterior, invariant = cusped.exterior, cusped.exterior.casson_walker
-    cutoff = _cutoff(cusped)
+    systole = cusped.run_on(run.manifold, float(bounds.SYSTOLE_CAP)).systole(bounds.SYSTOLE_CAP)
+    cutoff = _cutoff(systole)
     # Only the homological longitude keeps the first Betti number, so it has no partner.
     slopes = [slope for slope in cusped.slopes(cutoff**2) if slope != exterior.longitude]
     # If the homology is Z, the longitude has order 1, and c is the Alexander polynomial's second derivative.
@@ -83,12 +84,11 @@ def decide(run: Run, oriented: bool = True) -> Cosmetic:
         pairs=tuple(pairs),
         undecided=tuple(undecided),
         assumes=tuple(sorted(used, key=assumptions.IN_ORDER.index)),
+        systole=systole,
     )
 
 
-def _cutoff(cusped: Cusped) -> Fraction:
-    run = cusped.run_on(cusped.run.manifold, float(bounds.SYSTOLE_CAP))
-    systole = run.systole(bounds.SYSTOLE_CAP)
+def _cutoff(systole: Systole) -> Fraction:
     if not systole.verified:
         raise Undecided("the systole was not verified")
     # There are about as many slopes as the square of the cutoff.

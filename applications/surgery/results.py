@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from ...arithmetic.decimals import bound_text
 from ...geometry.display import Row, table
-from ...geometry.spectrum.results import Result
+from ...geometry.spectrum.results import Result, Systole
 from ...geometry.topology.slopes import Slope
 from .assumptions import NOT_RECORDED, UNCHECKED
 
@@ -52,6 +52,8 @@ class Cosmetic(Result):
     undecided: tuple[Remainder, ...]
     assumes: tuple[str, ...] = (NOT_RECORDED,)
     """The outside theorems and programs that this proof used. The default is for pickles of earlier releases."""
+    systole: Systole | None = None
+    """What the cutoff came from: the systole, or only the bound 0.15. None in pickles of earlier releases."""
 
     @property
     def no_purely_cosmetic(self) -> bool:

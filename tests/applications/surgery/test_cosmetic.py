@@ -153,6 +153,13 @@ def test_the_cutoff_is_rounded_up():
     assert bounds.cutoff(Fraction(1, 100)) == Fraction("26.197682")  # sqrt(200 pi + 58) = 26.1976817...
 
 
+def test_the_result_keeps_the_systole_or_its_bound():
+    bound, value = (to_json(cosmetic(name))["systole"] for name in ("m006", "m172"))
+    assert (Fraction(bound["lower"]), bound["upper"], bound["lower_bound_only"]) == (bounds.SYSTOLE_CAP, None, True)
+    theirs = pytest.approx(float(snappy.Manifold("m172").length_spectrum(0.2)[0].length.real()))
+    assert (float(value["lower"]), float(value["upper"]), value["lower_bound_only"]) == (theirs, theirs, False)
+
+
 def summary(result, change=lambda slope: slope):
     pairs = {(frozenset(map(change, pair.slopes)), pair.separated_by) for pair in result.pairs}
     slopes = set(map(change, result.slopes))
