@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import faulthandler
+import gc
+import itertools
 import os
 import pickle
 import signal
@@ -59,8 +61,12 @@ def serve(requests: BinaryIO, answers: BinaryIO) -> None:
     watchdog = _Watchdog(job.timeout, answers)
     clock.stand_still_for_the_compiler(watchdog.paused)
     answers.write(b"\n" + READY)
-    while True:
+    for number in itertools.count(1):
         answers.flush()
+        # Or the collector would search SnapPy and Numba for garbage again and again. Any row may load more of them.
+        if number.bit_count() == 1:
+            gc.collect()
+            gc.freeze()
         entry = inbox.get()
         watchdog.start()
         row = job.row(entry, announce)

@@ -6,7 +6,7 @@ import json
 import sqlite3
 import string
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -15,6 +15,7 @@ from .library import Manifold, snappy
 
 _this_thread = threading.local()
 _SIZE_LETTERS = string.ascii_letters + string.digits
+"""The first letter of an isomorphism signature counts its tetrahedra."""
 
 
 def _tables() -> dict[str, Any]:
@@ -49,8 +50,15 @@ def share_tables() -> None:
             table._cursor = _Cursor(table)
 
 
-def look_up(name: str) -> tuple[Manifold, bool] | None:
-    """The manifold of this name, and whether `snappy.Manifold(name)` finds it too."""
+class Listed(NamedTuple):
+    build: Callable[[], Manifold]
+    tetrahedra: int | None
+    """None if only building tells."""
+    known: bool
+    """Whether `snappy.Manifold(name)` finds it too."""
+
+
+def look_up(name: str) -> Listed | None:
     for title, table in _tables().items():
         if not hasattr(table, "_regex"):
             continue
@@ -58,8 +66,13 @@ def look_up(name: str) -> tuple[Manifold, bool] | None:
         # SnapPy's own pattern for the closed cubical manifolds misses their names.
         if known or (title.startswith("Cubical") and "cubecld" in name):
             for row in _query(table, table._select + " where name = ?", name).fetchall():
-                return table._manifold_factory(row), known
+                return Listed(partial(table._manifold_factory, row), _tetrahedra(table, row), known)
     return None
+
+
+def _tetrahedra(table: Any, row: tuple[str, ...]) -> int | None:
+    has_signature = table._select.startswith("select name, triangulation")
+    return _SIZE_LETTERS.index(row[1][0]) if has_signature and row[1][0] in _SIZE_LETTERS else None
 
 
 def is_census(name: str) -> bool:
@@ -136,7 +149,6 @@ def _filter(table: Any, tetrahedra: int | None, cusps: int | None) -> str:
     if tetrahedra is not None and "tets" in table.schema:
         conditions.append(f"tets = {tetrahedra:d}")
     elif tetrahedra is not None:
-        # The first letter of an isomorphism signature counts its tetrahedra.
         conditions.append(f"instr('{_SIZE_LETTERS}', substr(triangulation, 1, 1)) - 1 = {tetrahedra:d}")
     return "where " + " and ".join(conditions) if conditions else ""
 

@@ -14,8 +14,9 @@ from .same_manifold import check_homology
 
 
 def from_table(name: str) -> Loaded | None:
-    found = look_up(name)
-    return Loaded(lambda: found[0], 0, name if found[1] else None, tabulated=True) if found else None
+    if not (found := look_up(name)):
+        return None
+    return Loaded(found.build, 0, name if found.known else None, tabulated=True, counted=found.tetrahedra)
 
 
 def constructed(name: str, size: int, max_tetrahedra: int, failure: str) -> Loaded:

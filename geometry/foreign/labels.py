@@ -26,7 +26,7 @@ _EFFORT = 3000
 
 def with_text(own: Triangulation, title: str, check_time: Callable[[], None]) -> Triangulation:
     """Words keep their meaning in the user's object whatever happens here."""
-    if (found := look_up(title)) and found[1] and (name := _name_with_fillings(own, title, found[0])):
+    if (found := look_up(title)) and found.known and (name := _name_with_fillings(own, title, found.build())):
         return replace(own, text=name)
     return with_file_text(own, title, check_time)
 

@@ -42,6 +42,8 @@ class Loaded:
     """The cusps whose meridian is the reverse of the input's."""
     own: Triangulation | None = None
     """The user's SnapPy object, with its name and generators, and with its shapes if they are geometric."""
+    counted: int | None = None
+    """The number of its tetrahedra, if that is known without building it."""
 
     def noting(self, choice: str) -> Loaded:
         return replace(self, choices=(*self.choices, choice))
@@ -50,7 +52,7 @@ class Loaded:
         """With new fillings on the first cusps. They refer to the curves as the input gives them."""
         if not fillings:
             return self
-        filled = replace(self, build=partial(self._build_filled, fillings), text=None, tabulated=False)
+        filled = replace(self, build=partial(self._build_filled, fillings), text=None, tabulated=False, counted=None)
         return filled if self.curves_given or not any(fillings) else filled.noting(SNAPPYS_CURVES)
 
     def _build_filled(self, fillings: Sequence[Filling]) -> Manifold:
@@ -63,7 +65,7 @@ class Loaded:
         return manifold
 
     def tetrahedra(self) -> int:
-        return stoppable(self._count, check_time=lambda: None, quick=self.size <= QUICK)
+        return self.counted or stoppable(self._count, check_time=lambda: None, quick=self.size <= QUICK)
 
     def _count(self) -> int:
         return int(self.build().num_tetrahedra())

@@ -12,6 +12,7 @@ import pytest
 import snappy
 from lenspec.arithmetic.errors import BadInput, Undecided
 from lenspec.geometry.reading import name_key
+from lenspec.geometry.reading.sources import tetrahedra_as_given
 from lenspec.geometry.retriangulating import faster_description, read
 
 FIGURE_EIGHT = [[4, 2, 5, 1], [8, 6, 1, 5], [6, 3, 7, 4], [2, 7, 3, 8]]
@@ -248,3 +249,8 @@ def test_a_large_object_keeps_its_words_if_it_can_tell_them():
     found = read(manifold)
     assert not found.rewritten and found.num_generators == manifold.fundamental_group(False).num_generators()
     assert "reloaded from its text" in read(manifold.without_hyperbolic_structure()).notes[0]
+
+
+@pytest.mark.parametrize("name", ["m004", "m004(5,1)", "K14a1000", "L8a21", "3_1", "odode01_00000", "oicocld01_00000"])
+def test_the_tetrahedra_that_a_table_lists_are_those_that_snappy_builds(name):
+    assert tetrahedra_as_given(name, 1000) == snappy.Manifold(name).num_tetrahedra()
