@@ -37,7 +37,7 @@ _OF_INVARIANT = {
 
 
 def of_geometric_partners(filling: Filling) -> set[str]:
-    return {VOLUME_LOSS, MOSTOW, FILLINGS} if filling.structure else {SIX} | _of_its_kind(filling)
+    return {VOLUME_LOSS, MOSTOW, FILLINGS} if filling.certified else {SIX} | _of_its_kind(filling)
 
 
 def of_separation(invariant: str, first: Filling, second: Filling) -> set[str]:

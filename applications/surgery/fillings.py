@@ -15,9 +15,9 @@ from ...geometry.foreign.filled import Filler
 from ...geometry.foreign.normal_surfaces import THOROUGH, proves_not_hyperbolic
 from ...geometry.foreign.stopping import stoppable
 from ...geometry.structure.choosing import read_manifold
-from ...geometry.structure.manifold import HyperbolicManifold
+from ...geometry.structure.manifold import Geometry, HyperbolicManifold
 from ...geometry.structure.slope_lengths import SlopeLengths
-from ...geometry.structure.volume import certified_volume, geometric_volume
+from ...geometry.structure.volume import RoughVolumes, certified_volume, geometric_volume
 from ...geometry.topology.exterior import Exterior
 from ...geometry.topology.homomorphisms import count_homomorphisms, psl2
 from ...geometry.topology.linking import Closed, LinkingForm
@@ -42,11 +42,13 @@ class Cusped:
         self.run, self.backend, triangulation = run, backend, run.manifold.triangulation.ideal
         if (cusps := triangulation.fillings.count(None)) != 1:
             raise BadInput(f"cosmetic surgery needs exactly one complete cusp, and {triangulation.name} has {cusps}")
+        self.engine = run.options.engine_of("tile")
         self.filler = Filler(triangulation, run.options.max_tetrahedra, run.limits.check)
         exterior = self.filler.exterior()
         self._quick = len(exterior) <= QUICK_ALGEBRA
         self.exterior = self.algebra(partial(_worked_out, exterior))
         self._fillings: dict[Slope, Filling] = {}
+        self._lengths: dict[Geometry, SlopeLengths] = {}
 
     def algebra(self, work: Callable[[], T]) -> T:
         """FLINT too is deaf to signals."""
@@ -73,10 +75,12 @@ class Cusped:
     def slopes(self, square: Fraction, p: int | None = None) -> list[Slope]:
         """All with L^2 up to `square`, or only those that cross the homological longitude p times."""
 
-        def listed(lengths: SlopeLengths) -> list[Slope]:
+        def listed(geometry: Geometry) -> list[Slope]:
+            if (lengths := self._lengths.get(geometry)) is None:
+                lengths = self._lengths[geometry] = SlopeLengths(geometry, self.filler.cusp)
             return lengths.up_to(square) if p is None else lengths.in_row(self.exterior.basis, p, square)
 
-        return self.run.manifold.attempt(self.backend, lambda g: listed(SlopeLengths(g, self.filler.cusp)))
+        return self.run.manifold.attempt(self.backend, listed)
 
     @cached_property
     def possibly_exceptional(self) -> list[Slope]:
@@ -86,6 +90,10 @@ class Cusped:
     @cached_property
     def volume(self) -> Interval:
         return certified_volume(self.run.manifold, self.backend, VOLUME_DIGITS)
+
+    @cached_property
+    def rough_volumes(self) -> RoughVolumes:
+        return RoughVolumes(self.run.manifold, self.filler.cusp, self.engine)
 
 
 def _worked_out(triangulation: Triangulation) -> Exterior:
@@ -152,16 +160,31 @@ class Filling:
         """None proves nothing."""
         return self._as_given or (None if self.not_hyperbolic else self._searched)
 
+    @cached_property
+    def _rough_volume(self) -> Interval | None:
+        return self.cusped.rough_volumes.of(self.slope)
+
+    @property
+    def volume(self) -> Interval | None:
+        """Of a certified structure. That of `structure` may have more digits, and takes much longer."""
+        if self._rough_volume is not None:
+            return self._rough_volume
+        return self.structure.volume if self.structure else None
+
+    @property
+    def certified(self) -> bool:
+        return self.volume is not None
+
     @property
     def hyperbolic(self) -> bool:
         """True is proven, and False proves nothing."""
-        return self.slope not in self.cusped.possibly_exceptional or self.structure is not None
+        return self.slope not in self.cusped.possibly_exceptional or self.certified
 
     @cached_property
     def not_hyperbolic(self) -> bool:
         """True is proven, and False proves nothing."""
         filler = self.cusped.filler
-        if self.slope not in self.cusped.possibly_exceptional or self._as_given:
+        if self.slope not in self.cusped.possibly_exceptional or self._rough_volume is not None or self._as_given:
             return False
         if filler.group_rules_out_hyperbolic(self.slope):
             return True

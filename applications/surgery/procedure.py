@@ -98,20 +98,12 @@ def _cutoff(systole: Systole) -> Fraction:
 
 
 def _examine(cusped: Cusped, slopes: list[Slope], cutoff: Fraction, oriented: bool) -> _Examination:
-    pairs, undecided, candidates = [], [], set[tuple[Slope, Slope]]()
-    used = {assumptions.CUTOFF}
-    for slope in slopes:
-        cusped.run.limits.check()
-        filling = cusped.filling(slope)
-        if oriented and (found := partners.by_casson_walker(filling)) is not None:
-            used.add(assumptions.WALKER)
-        elif (found := partners.by_geometry(filling, cutoff)) is not None:
-            used |= assumptions.of_geometric_partners(filling)
-        else:
-            reason = f"its partners are not bounded, since {_unknown(filling)}"
-            undecided.append(Remainder(_as_given(cusped, [slope]), reason))
-        candidates.update((min(slope, other), max(slope, other)) for other in found or ())
-    for pair in sorted(candidates):
+    if oriented and (candidates := partners.by_casson_walker(cusped, slopes)) is not None:
+        undecided, used = list[Remainder](), {assumptions.CUTOFF, assumptions.WALKER}
+    else:
+        candidates, undecided, used = _geometric_candidates(cusped, slopes, cutoff)
+    pairs = []
+    for pair in sorted({(min(pair), max(pair)) for pair in candidates}):
         cusped.run.limits.check()
         first, second = map(cusped.filling, pair)
         s, t = _as_given(cusped, pair)
@@ -123,13 +115,30 @@ def _examine(cusped: Cusped, slopes: list[Slope], cutoff: Fraction, oriented: bo
     return pairs, undecided, used
 
 
+def _geometric_candidates(
+    cusped: Cusped, slopes: list[Slope], cutoff: Fraction
+) -> tuple[list[tuple[Slope, Slope]], list[Remainder], set[str]]:
+    """Each slope with each of its partners, the slopes whose partners are not bounded, and what was assumed."""
+    candidates, undecided, used = [], [], {assumptions.CUTOFF}
+    for filling in map(cusped.filling, slopes):
+        cusped.run.limits.check()
+        if (found := partners.by_geometry(filling, cutoff)) is not None:
+            candidates += [(filling.slope, other) for other in found]
+            used |= assumptions.of_geometric_partners(filling)
+        else:
+            reason = f"its partners are not bounded, since {_unknown(filling)}"
+            undecided.append(Remainder(_as_given(cusped, [filling.slope]), reason))
+    return candidates, undecided, used
+
+
 def _as_given(cusped: Cusped, slopes: Iterable[Slope]) -> tuple[Slope, ...]:
-    return tuple(sorted(map(cusped.as_given, slopes)))
+    left_handed = cusped.run.manifold.triangulation.ideal.reversed_meridians
+    return tuple(sorted(map(cusped.as_given, slopes) if left_handed else slopes))
 
 
 def _unknown(filling: Filling) -> str:
     name = "the filling ({},{})".format(*filling.cusped.as_given(filling.slope))
-    if filling.structure:
+    if filling.certified:
         return f"{name} loses too little volume to measure"
     if filling.hyperbolic:
         return f"no structure was certified for {name}, which is hyperbolic"
@@ -139,5 +148,5 @@ def _unknown(filling: Filling) -> str:
 
 def _alike(*fillings: Filling) -> str:
     reason = f"no invariant tells the two apart, up to covers of degree {LARGEST_COVER}"
-    unknown = [filling for filling in fillings if not (filling.structure or filling.not_hyperbolic)]
+    unknown = [filling for filling in fillings if not (filling.certified or filling.not_hyperbolic)]
     return f"{reason}, and {_unknown(unknown[0])}" if unknown else reason

@@ -42,6 +42,10 @@ def _hyperbolicity(a: Filling, b: Filling) -> bool:
 
 
 def _volume(a: Filling, b: Filling) -> bool:
+    if a.volume is None or b.volume is None:
+        return False
+    if not a.volume.overlaps(b.volume):
+        return True
     return a.structure is not None and b.structure is not None and not a.structure.volume.overlaps(b.structure.volume)
 
 

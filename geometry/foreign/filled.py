@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 from typing import NamedTuple, TypeVar
 
 from ...arithmetic.errors import LimitReached
@@ -12,6 +12,7 @@ from ..topology.gluing import Gluing
 from ..topology.linking import Closed
 from ..topology.presentations import Presentation
 from ..topology.slopes import Slope
+from ..topology.torus import cusp_tori
 from ..topology.triangulation import Triangulation
 from .angles import angles_add_up
 from .bare import QUICK_GROUP, closed_signatures, group_rules_out_hyperbolic, presentations, smallest_closed
@@ -31,8 +32,14 @@ class Filler:
     def __init__(self, triangulation: Triangulation, max_tetrahedra: int, check_time: Callable[[], None]) -> None:
         self.triangulation, self.max_tetrahedra, self.check_time = triangulation, max_tetrahedra, check_time
         self.cusp = triangulation.fillings.index(None)
-        gluing = Gluing.of(triangulation)
-        self._text, self._size = gluing.text(), gluing.size
+
+    @cached_property
+    def _text(self) -> str:
+        return Gluing.of(self.triangulation).text()
+
+    @cached_property
+    def _size(self) -> float:
+        return Gluing.of(self.triangulation).size
 
     @property
     def has_other_cusps(self) -> bool:
@@ -65,7 +72,9 @@ class Filler:
             return self.triangulation
         if max(abs(x) for pair in self.triangulation.fillings for x in pair or ()) > self.max_tetrahedra:
             raise LimitReached(f"a filling is too large to triangulate within {self.max_tetrahedra} tetrahedra")
-        return replace(self._ask(_Filling.combinatorics, (0, 0)), name=self.triangulation.name)
+        exterior = replace(self._ask(_Filling.combinatorics, (0, 0)), name=self.triangulation.name)
+        (_,) = cusp_tori(exterior)  # This checks its gluings and its curves.
+        return exterior
 
     def as_given(self, slope: Slope) -> Triangulation | None:
         """The filling on the same tetrahedra, if SnapPy believes that geometric."""

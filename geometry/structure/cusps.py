@@ -11,7 +11,8 @@ from ...arithmetic.backend import Backend, Number
 from ...arithmetic.errors import InsufficientPrecision
 from ..space.spinors import Matrix, square
 from ..topology.torus import Torus
-from .ideal.neighbourhoods import Layout, Shape
+from ..topology.triangulation import Flow
+from .ideal.neighbourhoods import Shape, triangle_scales
 from .ideal.structure import IdealStructure
 from .manifold import Geometry
 
@@ -29,16 +30,21 @@ class CuspShape(NamedTuple):
 
 
 def translations(bk: Backend, torus: Torus, shapes: Sequence[Shape]) -> tuple[Number, Number]:
-    """Of the meridian and the longitude, in the plane of the torus's `Layout`."""
-    layout = Layout(bk, torus, shapes)
-    meridian, longitude = (
-        sum(
-            (layout.similarity(seam)[1] * k for seam, k in zip(torus.seams, torus.windings(flow), strict=True) if k),
-            bk.complex(0),
-        )
-        for flow in (torus.triangulation.meridians, torus.triangulation.longitudes)
-    )
-    return meridian, longitude
+    """Of the meridian and the longitude, in the plane of the torus's `Layout`.
+
+    A curve runs between the midpoints of sides. That of side i is a constant less half of corner i.
+    """
+    scales = triangle_scales(bk, torus, shapes)
+
+    def translation(flow: Flow) -> Number:
+        total = bk.complex(0)
+        for (t, v), scale in scales.items():
+            at_one, at_z = flow[t][v][v ^ 2], flow[t][v][v ^ 3]
+            if at_one or at_z:
+                total += scale * (shapes[t].z * at_z + at_one)
+        return total / 2
+
+    return translation(torus.triangulation.meridians), translation(torus.triangulation.longitudes)
 
 
 _KNOWN: WeakKeyDictionary[Geometry, dict[int, CuspShape]] = WeakKeyDictionary()

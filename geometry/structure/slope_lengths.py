@@ -4,12 +4,37 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
+from typing import NamedTuple
 
 from ...arithmetic.backend import Number
 from ...arithmetic.errors import InsufficientPrecision
 from ..topology.slopes import Basis, Slope, normalised
 from .cusps import translations
 from .manifold import Geometry
+
+_VAGUE = "the cusp's shape is too vague to list its short slopes"
+
+
+class _Ratio(NamedTuple):
+    """The ratio z of a basis's translations: left <= Re z <= right and low <= |Im z| <= high, in units of 1 / unit."""
+
+    left: int
+    right: int
+    low: int
+    high: int
+    unit: int
+
+    def row(self, p: int, square: Fraction) -> range:
+        """It holds every q for which the square of the length, |p z + q|^2 / |Im z|, is at most this."""
+        left, right, low, high, unit = self
+        room = square.numerator * high * unit // square.denominator - (p * low) ** 2
+        if room < 0:
+            return range(0)
+        # A wide enclosure would be correct, and would let in slopes without end.
+        if (p * (right - left) + (high - low) * math.ceil(square)) << 20 > unit:
+            raise InsufficientPrecision(_VAGUE)
+        half_width = math.isqrt(room) + 1
+        return range(-((p * right + half_width) // unit), (half_width - p * left) // unit + 1)
 
 
 class SlopeLengths:
@@ -21,6 +46,7 @@ class SlopeLengths:
     def __init__(self, geometry: Geometry, cusp: int) -> None:
         self.bk, torus = geometry.bk, geometry.manifold.tori[cusp]
         self._meridian, self._longitude = translations(self.bk, torus, geometry.shapes)
+        self._known: dict[Basis, _Ratio] = {}
 
     def _ratio(self, basis: Basis) -> Number:
         first, second = (self._meridian * a + self._longitude * b for a, b in basis)
@@ -37,27 +63,24 @@ class SlopeLengths:
 
     def up_to(self, square: Fraction) -> list[Slope]:
         basis = self._reduced_basis()
+        z = self._enclosed(basis)
         # Row p lies at the distance p sqrt(height) from the origin.
-        height = abs(self._ratio(basis).imag)
-        rows = math.floor(self.bk.upper(self.bk.sqrt(self.bk.real(square) / self._sharp(height))))
-        found = [s for p in range(1, rows + 1) for s in self.in_row(basis, p, square)]
-        if not self.bk.certainly_less(self.bk.real(square), 1 / height):
+        rows = math.isqrt(math.floor(square * z.unit / z.low))
+        found = [s for p in range(1, rows + 1) for s in basis.row(p, z.row(p, square))]
+        if square * z.high >= z.unit:
             found.append(normalised(*basis.second))
         return sorted(found)
 
     def in_row(self, basis: Basis, p: int, square: Fraction) -> list[Slope]:
-        """Those with the coordinates (p, q) for some q. The square of such a length is |p z + q|^2 / |Im z|."""
-        bk, z = self.bk, self._ratio(basis)
-        room = bk.real(square) * abs(z.imag) - z.imag * z.imag * (p * p)
-        if bk.certainly_less(room, 0):
-            return []
-        centre, half_width = -z.real * p, bk.sqrt(room)
-        least, most = (bk.interval(self._sharp(end), 0) for end in (centre - half_width, centre + half_width))
-        row = range(math.ceil(least.lower), math.floor(most.upper) + 1)
-        return [basis.slope(p, q) for q in row if math.gcd(p, q) == 1]
+        """Those with the coordinates (p, q) for some q."""
+        return basis.row(p, self._enclosed(basis).row(p, square))
 
-    def _sharp(self, x: Number) -> Number:
-        """A wide ball would be correct, and would let in slopes without end."""
-        if not self.bk.certainly_less(abs(x - self.bk.midpoint(x)), 1e-6):
-            raise InsufficientPrecision("the cusp's shape is too vague to list its short slopes")
-        return x
+    def _enclosed(self, basis: Basis) -> _Ratio:
+        if basis not in self._known:
+            z, unit = self._ratio(basis), 1 << self.bk.bits
+            x, y = (self.bk.interval(part * unit, 0) for part in (z.real, abs(z.imag)))
+            if y.lower < 1:
+                raise InsufficientPrecision(_VAGUE)
+            ends = math.floor(x.lower), math.ceil(x.upper), math.floor(y.lower), math.ceil(y.upper)
+            self._known[basis] = _Ratio(*ends, unit)
+        return self._known[basis]

@@ -15,10 +15,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
-from flint import fmpq, fmpz_poly
+from flint import fmpq
 
 from ...arithmetic.errors import LimitReached
-from .alexander import second_derivative
 
 LARGEST_P = 10**7
 """All residues modulo p are tried at once, in machine integers."""
@@ -34,9 +33,9 @@ class CassonWalker:
     c: Fraction
 
     @staticmethod
-    def of(alexander: fmpz_poly, order: int) -> CassonWalker:
-        """For a manifold with this Alexander polynomial, whose homological longitude has this order."""
-        return CassonWalker((second_derivative(alexander) + Fraction(order**2 - 1, 12)) / order**2)
+    def of(second_derivative: Fraction, order: int) -> CassonWalker:
+        """From that of the Alexander polynomial at 1, and the order of the homological longitude."""
+        return CassonWalker((second_derivative + Fraction(order**2 - 1, 12)) / order**2)
 
     def __call__(self, p: int, q: int) -> Fraction:
         return (12 * self.c * q - _dedekind(q, p)) / (12 * p)

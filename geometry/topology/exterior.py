@@ -3,49 +3,47 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from functools import cached_property
 
-from flint import fmpz_mat, fmpz_poly
+from flint import fmpz_mat
 
-from .alexander import alexander_polynomial
+from .alexander import alexander_second_derivative
 from .casson_walker import CassonWalker
-from .homology import edge_loops
-from .presentations import AbelianGroup, Presentation, Word, abelian_group
+from .homology import edge_cycles
+from .presentations import AbelianGroup, Presentation, abelian_group
 from .slopes import Basis, Slope, normalised
-from .torus import cusp_tori
-from .triangulation import Row, Triangulation
-from .words import Element, letters
+from .triangulation import Flow, Triangulation
 
 
-def _face_generators(triangulation: Triangulation) -> tuple[Row, ...]:
-    """A letter for each face that a spanning tree does not cross: one more than there are edges."""
-    labels, reached, count = dict[tuple[int, int], int](), [0], 0
+def _face_letters(triangulation: Triangulation) -> dict[tuple[int, int], int]:
+    """For leaving t through f. A spanning tree has 0, which leaves one more generator than there are edges."""
+    letters, reached, count = dict[tuple[int, int], int](), [0], 0
     for t in reached:
         for f, s in enumerate(triangulation.neighbours[t]):
-            if (t, f) not in labels:
-                if s in reached:
-                    letter = count = count + 1
-                else:
-                    letter = 0
-                    reached.append(s)
-                labels[t, f], labels[s, triangulation.gluings[t][f][f]] = letter, -letter
-    return tuple(tuple(labels[t, f] for f in range(4)) for t in range(len(triangulation)))
+            if s not in reached:
+                reached.append(s)
+                letters[t, f] = letters[s, triangulation.gluings[t][f][f]] = 0
+            elif (t, f) not in letters:
+                count += 1
+                letters[t, f], letters[s, triangulation.gluings[t][f][f]] = count, -count
+    return letters
 
 
 class Exterior:
     """Of a triangulation that has a single cusp, which is not filled. Its shapes play no part."""
 
     def __init__(self, triangulation: Triangulation) -> None:
-        labelled = replace(triangulation, generators=_face_generators(triangulation))
-        (torus,) = cusp_tori(labelled)
+        letters = _face_letters(triangulation)
+        faces = [side for side, letter in letters.items() if letter > 0]
 
-        def word(element: Element) -> Word:
-            return [letter for factor, exponent in letters(labelled, element) for letter in factor * exponent]
+        def crossings(flow: Flow) -> list[int]:
+            """The curve's class in homology: how often it leaves through each generator's face."""
+            return [flow[t][f][f] - sum(row[f] for row in flow[t]) for t, f in faces]
 
-        self.group = Presentation(labelled.num_generators, [*map(word, edge_loops(labelled))])
-        self._relations = [*map(self.group.exponent_sums, self.group.relators)]
-        self._peripheral = [self.group.exponent_sums(word(torus.element(*curve))) for curve in ((1, 0), (0, 1))]
+        relators = [[letters[t, f] for t, f, _ in cycle if letters[t, f]] for cycle in edge_cycles(triangulation)]
+        self.group = Presentation(len(faces), relators)
+        self._relations = [*map(self.group.exponent_sums, relators)]
+        self._peripheral = [crossings(triangulation.meridians), crossings(triangulation.longitudes)]
         self.homology = abelian_group(self._relations, self.group.generators)
 
     def _class(self, s: Slope) -> list[int]:
@@ -76,19 +74,18 @@ class Exterior:
     @cached_property
     def order(self) -> int:
         """Of the homological longitude. Filling along it divides the order of the torsion by that."""
-        return math.prod(filter(None, self.homology)) // math.prod(filter(None, self.filled_homology(self.longitude)))
+        if (torsion := math.prod(filter(None, self.homology))) == 1:
+            return 1
+        return torsion // math.prod(filter(None, self.filled_homology(self.longitude)))
 
     @cached_property
     def basis(self) -> Basis:
         """(mu, lambda), where lambda is the homological longitude."""
         return Basis.ending_in(self.longitude)
 
-    @property
-    def alexander(self) -> fmpz_poly | None:
-        """None unless the first Betti number is 1."""
-        return alexander_polynomial(self.group, self._maps_onto_z[0]) if len(self._maps_onto_z) == 1 else None
-
     @cached_property
     def casson_walker(self) -> CassonWalker | None:
         """None unless the first Betti number is 1."""
-        return None if (alexander := self.alexander) is None else CassonWalker.of(alexander, self.order)
+        if len(self._maps_onto_z) != 1:
+            return None
+        return CassonWalker.of(alexander_second_derivative(self.group, self._maps_onto_z[0]), self.order)

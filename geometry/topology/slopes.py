@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterable
 from typing import NamedTuple, TypeAlias
 
 Slope: TypeAlias = tuple[int, int]
@@ -35,6 +37,11 @@ class Basis(NamedTuple):
 
     def slope(self, p: int, q: int) -> Slope:
         return normalised(*self.curve(p, q))
+
+    def row(self, p: int, qs: Iterable[int]) -> list[Slope]:
+        """The slopes (p, q), for those q that are prime to p."""
+        (a, b), (c, d) = self
+        return [normalised(p * a + q * c, p * b + q * d) for q in qs if math.gcd(p, q) == 1]
 
     def coordinates(self, s: Slope) -> tuple[int, int]:
         """The (p, q) of this slope, with p >= 0."""

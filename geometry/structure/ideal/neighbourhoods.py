@@ -47,17 +47,24 @@ class Shape:
         return abs(self.z - 1), abs(self.z), self.z.real * 0 + 1
 
 
+def triangle_scales(bk: Backend, torus: Torus, shapes: Sequence[Shape]) -> dict[Triangle, Number]:
+    """The multiples of their `Shape` with which the cusp's triangles fit together along the tree."""
+    scales = {torus.root: bk.complex(1)}
+    for source, exit_, target, entry in torus.tree:
+        scales[target] = -(scales[source] * shapes[source[0]].sides[exit_]) / shapes[target[0]].sides[entry]
+    return scales
+
+
 class Layout:
     """The cusp's triangles in C: corner i of a triangle is at offsets + scales * shape.corners[i]."""
 
     def __init__(self, bk: Backend, torus: Torus, shapes: Sequence[Shape]) -> None:
         self.shapes = shapes
-        self.scales = {torus.root: bk.complex(1)}
+        self.scales = triangle_scales(bk, torus, shapes)
         self.offsets = {torus.root: bk.complex(0)}
         for crossing in torus.tree:
-            start, side = self._side(crossing.source, crossing.exit)
-            shape = shapes[crossing.target[0]]
-            self.scales[crossing.target] = scale = -side / shape.sides[crossing.entry]
+            start = self.corner(crossing.source, crossing.exit + 1)
+            shape, scale = shapes[crossing.target[0]], self.scales[crossing.target]
             self.offsets[crossing.target] = start - scale * shape.corners[(crossing.entry + 2) % 3]
 
     def corner(self, triangle: Triangle, i: int) -> Number:

@@ -70,7 +70,7 @@ def test_the_theorem_of_boyer_and_lines_agrees_with_the_long_way(name, c, slopes
     result, manifold = cosmetic(name), cusped(name)
     assert result.no_purely_cosmetic and result.boyer_lines and not result.pairs
     assert (result.casson_walker_coefficient, len(result.slopes)) == (c, slopes)
-    found = {frozenset((s, t)) for s in result.slopes for t in partners.by_casson_walker(manifold.filling(s))}
+    found = set(map(frozenset, partners.by_casson_walker(manifold, result.slopes)))
     assert len(found) == pairs and all(separating(*map(manifold.filling, pair)) for pair in found)
 
 

@@ -7,8 +7,9 @@ from fractions import Fraction
 
 import pytest
 import snappy
-from flint import fmpz_poly
+from flint import fmpz_mat
 from lenspec.geometry.foreign.export import export
+from lenspec.geometry.topology.alexander import alexander_second_derivative
 from lenspec.geometry.topology.casson_walker import CassonWalker
 from lenspec.geometry.topology.exterior import Exterior
 from lenspec.geometry.topology.presentations import Presentation
@@ -23,6 +24,32 @@ def exterior(manifold):
 
 def invariant(outside, slope):
     return outside.casson_walker(*outside.basis.coordinates(slope))
+
+
+def second_derivative(coefficients):
+    """At 1, of the polynomial that is shifted to be symmetric and scaled to have the value 1 there."""
+    assert coefficients == coefficients[::-1]
+    middle = Fraction(len(coefficients) - 1, 2)
+    return sum(a * (i - middle) ** 2 for i, a in enumerate(coefficients)) / sum(coefficients)
+
+
+def alexander_coefficients(group, degrees, x=2**32):
+    """They are the digits of the polynomial's value at a large x."""
+    rows = []
+    for relator in group.relators:
+        rows.append(row := [0] * group.generators)
+        exponent = sum(abs(degrees[abs(letter) - 1]) for letter in relator)
+        for letter in relator:
+            after = exponent + degrees[abs(letter) - 1] * (1 if letter > 0 else -1)
+            row[abs(letter) - 1] += x**exponent if letter > 0 else -(x**after)
+            exponent = after
+    j = max(range(group.generators), key=lambda j: abs(degrees[j]))
+    value = int(fmpz_mat([row[:j] + row[j + 1 :] for row in rows]).det()) * (x - 1) // (x ** abs(degrees[j]) - 1)
+    digits = []
+    while value:
+        value, digit = divmod(value + x // 2, x)
+        digits.append(digit - x // 2)
+    return list(itertools.dropwhile(lambda digit: not digit, digits))
 
 
 def lens_space(p, q):
@@ -40,7 +67,7 @@ def lens_space(p, q):
 )
 def test_alexander_polynomials_of_knots(knot, coefficients):
     outside = exterior(knot)
-    assert outside.alexander == fmpz_poly(coefficients)
+    assert outside.casson_walker.c == second_derivative(coefficients)
     assert (outside.homology, outside.longitude, outside.order) == ((0,), (0, 1), 1)
 
 
@@ -55,8 +82,14 @@ def test_the_homology_of_fillings(name):
         if p:
             torsion = math.prod(filter(None, outside.homology))
             assert math.prod(filter(None, homology)) == p * outside.order * torsion
-    if outside.alexander is not None:
-        assert outside.alexander.coeffs() == outside.alexander.coeffs()[::-1]
+
+
+def test_the_second_derivative_is_that_of_the_whole_alexander_polynomial():
+    outsides = [*map(exterior, snappy.OrientableCuspedCensus(num_cusps=1, betti=1)[150:250])]
+    for outside in outsides:
+        group, (degrees,) = outside.group, outside._maps_onto_z
+        assert alexander_second_derivative(group, degrees) == second_derivative(alexander_coefficients(group, degrees))
+    assert len({outside.order for outside in outsides}) > 2
 
 
 def test_coordinates_in_a_basis():
