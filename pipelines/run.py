@@ -35,6 +35,7 @@ class Run:
     """One computation, with its options, limits and statistics.
 
     `reach` is a guess at the greatest length of interest, for which a faster triangulation is sought.
+    `manifold` is the one that the stages use, and `as_read` the one from before that search.
     `watch` is called with the name of each stage and each event that leaves it.
     """
 
@@ -48,7 +49,7 @@ class Run:
         self.options, self.watch = options, watch
         self.limits = Limits(options.timeout, options.max_memory)
         self.tallies: dict[str, Tally] = {}
-        self.manifold = read_manifold(
+        self.manifold = self.as_read = read_manifold(
             manifold,
             options.structure,
             as_given=bool(options.as_given),
@@ -60,7 +61,7 @@ class Run:
         self._reach, self._method = reach, "tetrahedra"
         self._plan: Plan | None = None
         theirs = options.as_given is None and is_snappy_object(manifold) and not self.manifold.triangulation.rewritten
-        fixed = self.manifold is manifold or self.manifold.structure == "finite" or options.as_given or theirs
+        fixed = self.was_loaded or self.manifold.structure == "finite" or options.as_given or theirs
         if reach is not None and not fixed:
             self._plan = fastest_plan(self.manifold, options, reach, self.limits)
             self.manifold = self._plan.manifold

@@ -6,6 +6,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+import snappy
 from lenspec.applications.census import running
 
 SCRIPT = Path(__file__).parents[1] / "benchmarks" / "paper"
@@ -30,7 +31,7 @@ def paper(monkeypatch, tmp_path, capsys):
 
     monkeypatch.setattr(running.Pool, "rows", rows_in_this_process)
     run.ledger, run.computed, run.hard = tmp_path / "ledger.jsonl", [], set()
-    run.slices = script["slices"]
+    run.slices, run.sizes = script["slices"], script["SIZES"]
     return run
 
 
@@ -126,3 +127,31 @@ def test_no_manifold_is_named_if_one_that_stopped_may_be_less(paper):
     paper.ledger.write_text(f"{json.dumps(line)}\n{json.dumps(above)}\n")
     (whole,) = (row for row in paper("tables").splitlines() if row.startswith("| all | 11 | 11 |"))
     assert whole.endswith(", 0.86] |")
+
+
+def test_the_least_systole_takes_the_one_cusped_manifolds_from_the_cosmetic_proofs(paper):
+    paper.sizes["cosmetic"], paper.sizes["systole"] = {"5": 223}, {"5": 11}
+    paper("run systole 5 0 11")
+    assert all(snappy.Manifold(name).num_cusps() > 1 for name in paper.computed)
+    assert paper("check --only systole", expect=1) == "cosmetic 5 0 223 is missing\n"
+    assert "| 5 | 234 | 11 | 0 | 223 |" in paper("tables")
+    paper.hard = {"m113"}
+    paper("run cosmetic 5 0 70")
+    assert "systole m113 is undecided" in paper("check --only systole", expect=1)
+    assert "m113` |" not in paper("tables")
+    paper.hard = set()
+    paper("retry")
+    (row,) = (row for row in paper("tables").splitlines() if row.startswith("| 5 | 234 | 81 | 0 | 153 |"))
+    assert "in [0.069427602627672" in row and row.endswith("for `m113` |")
+
+
+def test_two_computations_in_one_go_give_the_lines_of_each(paper):
+    paper.sizes["cosmetic"], paper.sizes["margulis"] = {"5": 223}, {"5": 234}
+    paper.hard = {"m123"}
+    # Among these are two with two cusps, and m113 with its short systole.
+    assert "cosmetic 5 35 168: 132 proven, 1 undecided" in paper("run margulis 5 35 170 --with-cosmetic")
+    together = [json.loads(line) | {"seconds": 0} for line in paper.ledger.read_text().splitlines()]
+    paper.ledger.unlink()
+    paper("run margulis 5 35 170")
+    paper("run cosmetic 5 35 168")
+    assert [json.loads(line) | {"seconds": 0} for line in paper.ledger.read_text().splitlines()] == together

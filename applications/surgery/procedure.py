@@ -57,11 +57,15 @@ def cosmetic(
     return decide(Run(manifold, Options(backend, digits, **options)))
 
 
-def decide(run: Run, oriented: bool = True) -> Cosmetic:
-    """Unless `oriented`, nothing that sees the orientation is used, so mirror images stay undecided."""
+def decide(run: Run, oriented: bool = True, systole: Systole | None = None) -> Cosmetic:
+    """Unless `oriented`, nothing that sees the orientation is used, so mirror images stay undecided.
+
+    `systole` is that of the run's manifold, if its stages have found that already.
+    """
     cusped = Cusped(run, rigorous_backend(run.options))
     exterior, invariant = cusped.exterior, cusped.exterior.casson_walker
-    systole = cusped.run_on(run.manifold, float(bounds.SYSTOLE_CAP)).systole(bounds.SYSTOLE_CAP)
+    if systole is None:
+        systole = cusped.run_on(run.manifold, float(bounds.SYSTOLE_CAP)).systole(bounds.SYSTOLE_CAP)
     cutoff = _cutoff(systole)
     # Only the homological longitude keeps the first Betti number, so it has no partner.
     slopes = [slope for slope in cusped.slopes(cutoff**2) if slope != exterior.longitude]

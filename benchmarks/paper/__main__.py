@@ -24,10 +24,13 @@ def todo(ledger, arguments):
 def run(ledger, arguments):
     """Compute a slice, and add its line."""
     piece = Slice(arguments.compute, arguments.part, arguments.start, arguments.stop).checked()
+    cosmetic = slices.cosmetic_within(piece) if arguments.with_cosmetic else None
     for first in ledger.firsts:
         if first.slice.overlaps(piece):
             raise BadInput(f"the ledger has {first.slice} already; `todo` lists what it lacks")
-    _record(ledger, piece, None, arguments)
+        if cosmetic and first.slice.overlaps(cosmetic):
+            cosmetic = None
+    _record(ledger, piece, None, arguments, cosmetic)
 
 
 def retry(ledger, arguments):
@@ -48,12 +51,14 @@ def withdraw(ledger, arguments):
     print(f"Withdrawn for {', '.join(affected)}. `todo` and `check` say what is lacking now.")
 
 
-def _record(ledger, piece, retried, arguments):
-    if ledger.withdraws(slices.commit(), piece.compute):
-        raise BadInput(f"{piece.compute} was withdrawn at the commit {slices.commit()}: use a later one")
-    line = slices.compute(piece, arguments.journals, retried, jobs=arguments.jobs, timeout=arguments.timeout)
-    append(arguments.ledger, line)
-    print(f"{piece}: {line.proven:,} proven, {len(line.undecided):,} undecided, in {line.seconds:,} s")
+def _record(ledger, piece, retried, arguments, cosmetic=None):
+    for compute, *_ in filter(None, (piece, cosmetic)):
+        if ledger.withdraws(slices.commit(), compute):
+            raise BadInput(f"{compute} was withdrawn at the commit {slices.commit()}: use a later one")
+    options = {"jobs": arguments.jobs, "timeout": arguments.timeout}
+    for line in slices.compute(piece, arguments.journals, retried, cosmetic, **options):
+        append(arguments.ledger, line)
+        print(f"{line.slice}: {line.proven:,} proven, {len(line.undecided):,} undecided, in {line.seconds:,} s")
 
 
 def _check_names(line):
@@ -64,13 +69,13 @@ def _check_names(line):
 def check(ledger, arguments):
     """Exit with 0 only if the slices cover the census exactly, and nothing is undecided."""
     problems = [*ledger.faults()]
-    for compute in arguments.only or SIZES:
-        ours = ledger.only(compute)
+    for result in arguments.only or SIZES:
+        ours = ledger.behind(result)
         for first in ours.firsts:
             _check_names(first)
-        problems += [f"{gap} is missing" for gap in ours.gaps(compute)]
-        problems += [f"{compute} {name} is undecided: {reason}" for name, reason in ours.undecided.items()]
-    print("\n".join(problems) or "The slices cover the census exactly, and nothing is undecided.")
+        problems += [f"{gap} is missing" for gap in ours.lacking(result)]
+        problems += [f"{result} {name} is undecided: {reason}" for name, reason in ours.undecided.items()]
+    print("\n".join(dict.fromkeys(problems)) or "The slices cover the census exactly, and nothing is undecided.")
     return int(bool(problems))
 
 
@@ -99,6 +104,7 @@ def parser():
         if action is withdraw:
             command.add_argument("commit")
         if action is run:
+            command.add_argument("--with-cosmetic", action="store_true", help="do that along with margulis")
             command.add_argument("compute", choices=SIZES)
             command.add_argument("part", help="a number of tetrahedra, or closed")
             command.add_argument("start", type=int)

@@ -18,8 +18,25 @@ TETRAHEDRA = [str(n) for n in range(2, 12)]
 CUSPED = dict(zip(TETRAHEDRA, [2, 9, 56, 234, 962, 3552, 12846, 44250, 150730, 505352], strict=True))
 ONE_CUSPED = dict(zip(TETRAHEDRA, [2, 9, 52, 223, 913, 3388, 12241, 42279, 144016, 482972], strict=True))
 
-SIZES = {"cosmetic": ONE_CUSPED, "margulis": {"closed": 11031, **CUSPED}, "systole": CUSPED}
+SHARED = TETRAHEDRA[3:]
+"""A cosmetic proof finds the systole, unless that is above 0.15. From 5 tetrahedra on the least is below 0.15, so
+`systole` leaves the one-cusped manifolds of these parts to `cosmetic`."""
+
+SIZES = {
+    "cosmetic": ONE_CUSPED,
+    "margulis": {"closed": 11031, **CUSPED},
+    "systole": CUSPED | {part: CUSPED[part] - ONE_CUSPED[part] for part in SHARED},
+}
 """The parts of the census for each computation. Written out, they cannot shrink for lack of a table."""
+
+
+def serves(compute, part, result):
+    """Whether the result about this part of the census rests on this computation."""
+    return compute == result or (compute == "cosmetic" and result == "systole" and part in SHARED)
+
+
+def size_of(result, part):
+    return sum(parts[part] for compute, parts in SIZES.items() if part in parts and serves(compute, part, result))
 
 
 class Slice(NamedTuple):
@@ -58,7 +75,8 @@ class Line:
     undecided: dict
     """The reason for each name."""
     least: list
-    """Name, value and bounds of each manifold that may have the least value. Only the lower bound, if it stopped."""
+    """Name, value and bounds of each manifold that may have the least value. Only the lower bound, if it stopped.
+    For `cosmetic` they bound the systole, and there is no value."""
     assumes: list
     commit: str
     seconds: float
@@ -67,17 +85,12 @@ class Line:
     def __post_init__(self):
         if self.proven + len(self.undecided) != (self.slice.size if self.retried is None else len(self.retried)):
             raise ValueError("its counts do not add up")
-        if self.slice.compute != "cosmetic" and self.proven and not self.candidates:
+        if self.proven and not self.candidates:
             raise ValueError("it has no least value")
 
     @property
     def candidates(self):
-        return [
-            Outcome(name, None, Status.verified, Decimal(value), Decimal(lower), Decimal(upper))
-            if value
-            else Outcome(name, None, Status.lower_bound, None, Decimal(lower))
-            for name, value, lower, upper in self.least
-        ]
+        return [bounded(name, lower, upper) for name, _, lower, upper in self.least]
 
 
 @dataclass(frozen=True)
@@ -88,12 +101,17 @@ class Withdrawal:
     compute: str
 
 
+def bounded(name, lower, upper):
+    """A search that stopped has no upper bound."""
+    if upper is None:
+        return Outcome(name, None, Status.lower_bound, lower=Decimal(lower))
+    return Outcome(name, None, Status.verified, lower=Decimal(lower), upper=Decimal(upper))
+
+
 def least_among(outcomes):
     """For `Line.least`. Any other has a greater value than one of these, or a greater bound if all stopped."""
     return [
-        [o.manifold, f"{o.value:f}", f"{o.lower:f}", f"{o.upper:f}"]
-        if o.status is Status.verified
-        else [o.manifold, None, f"{o.lower:f}", None]
+        [o.manifold, o.value and f"{o.value:f}", f"{o.lower:f}", None if o.lower_bound_only else f"{o.upper:f}"]
         for o in least(outcomes).candidates
     ]
 
@@ -129,6 +147,10 @@ class Ledger:
     def only(self, compute, part=None):
         return Ledger([x for x in self.lines if x.slice.compute == compute and part in (None, x.slice.part)])
 
+    def behind(self, result, part=None):
+        """The lines on which a result rests."""
+        return Ledger([x for x in self.lines if serves(*x.slice[:2], result) and part in (None, x.slice.part)])
+
     def left_of(self, first):
         """What is still undecided of a slice, with the reasons."""
         attempts = [x for x in self.lines if x.retried and (x.slice, x.names) == (first.slice, first.names)]
@@ -157,6 +179,10 @@ class Ledger:
                 reached = max(reached, stop)
             if reached < size:
                 yield Slice(compute, part, reached, size)
+
+    def lacking(self, result):
+        """The gaps in all that a result rests on."""
+        return [gap for compute in SIZES for gap in self.gaps(compute) if serves(compute, gap.part, result)]
 
     def faults(self):
         """What would make its counts wrong."""

@@ -1,6 +1,6 @@
 """What the ledger proves, in Markdown."""
 
-from ledger import SIZES
+from ledger import SIZES, size_of
 from lenspec.applications.reports.minima import Verdict
 from lenspec.applications.surgery.assumptions import UNCHECKED
 
@@ -9,18 +9,22 @@ TITLES = {
     "margulis": "The least Margulis number",
     "systole": "The least systoles of cusped manifolds",
 }
+SHARED_TIME = "From 5 tetrahedra on, the one-cusped manifolds are those of the cosmetic proofs, which have their time."
 
 
 def markdown(ledger):
-    for compute, parts in SIZES.items():
-        whole, numeric = ledger.only(compute), compute != "cosmetic"
+    for result, parts in SIZES.items():
+        whole, numeric = ledger.behind(result), result != "cosmetic"
         heading = ["Tetrahedra", "Manifolds", "Proven", "Undecided", "Not tried", "Processor time"]
         heading += ["Least of the proven"] * numeric
-        yield from [f"## {TITLES[compute]}", "", _row(heading), "|" + "---|" * len(heading)]
-        for part, size in parts.items():
-            yield _row(_cells(part, size, whole.only(compute, part), numeric))
-        yield from [_row(_cells("all", sum(parts.values()), whole, numeric)), ""]
-        if assumed := sorted({name for line in whole.lines for name in line.assumes}):
+        yield from [f"## {TITLES[result]}", "", _row(heading), "|" + "---|" * len(heading)]
+        sizes = {part: size_of(result, part) for part in parts}
+        for part, size in sizes.items():
+            yield _row(_cells(result, part, size, whole.behind(result, part)))
+        yield from [_row(_cells(result, "all", sum(sizes.values()), whole)), ""]
+        if result == "systole":
+            yield from [SHARED_TIME, ""]
+        if assumed := sorted({name for line in whole.only(result).lines for name in line.assumes}):
             yield from ["These proofs assume:", "", *(f"- {name}" for name in assumed), "", UNCHECKED, ""]
         if undecided := whole.undecided:
             yield from ["Undecided:", "", *(f"- `{name}`: {reason}" for name, reason in sorted(undecided.items())), ""]
@@ -32,11 +36,11 @@ def _row(cells):
     return f"| {' | '.join(cells)} |"
 
 
-def _cells(label, size, ledger, numeric):
-    undecided, seconds = len(ledger.undecided), sum(line.seconds for line in ledger.lines)
+def _cells(result, label, size, ledger):
+    undecided, seconds = len(ledger.undecided), sum(line.seconds for line in ledger.only(result).lines)
     counts = [f"{count:,}" for count in (size, ledger.tried - undecided, undecided, size - ledger.tried)]
     time = f"{seconds:,.0f} s" if seconds < 120 else f"{seconds / 60:,.0f} min"
-    return [label, *counts, time, *([_least(ledger.least)] if numeric else [])]
+    return [label, *counts, time, *([_least(ledger.least)] if result != "cosmetic" else [])]
 
 
 def _least(found):
