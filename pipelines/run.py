@@ -16,6 +16,7 @@ from ..geometry.foreign.library import is_snappy_object
 from ..geometry.margulis.results import Margulis
 from ..geometry.spectrum.results import Provenance, Systole
 from ..geometry.structure.choosing import read_manifold
+from ..geometry.structure.manifold import HyperbolicManifold
 from ..geometry.tiling import cost
 from ..operators.events import Geodesics, Progress, Representatives
 from ..operators.options import STAGES, Options
@@ -65,6 +66,14 @@ class Run:
         if reach is not None and not fixed:
             self._plan = fastest_plan(self.manifold, options, reach, self.limits)
             self.manifold = self._plan.manifold
+
+    def on(self, manifold: HyperbolicManifold, reach: float) -> Run:
+        """A part of this run, within its limits, on a description of that manifold which is fast up to `reach`."""
+        fixed = manifold.structure == "finite" or (self.options.as_given and manifold is self.manifold)
+        plan = (plan_as_given if fixed else fastest_plan)(manifold, self.options, reach, self.limits)
+        part = Run(plan.manifold, self.options, reach, self.watch)
+        part.limits, part.tallies, part._plan = self.limits, self.tallies, plan
+        return part
 
     def plan(self, reach: float = 0.0) -> Plan:
         """It is made once. This `reach` counts only if the run was given none."""

@@ -25,7 +25,6 @@ from ...geometry.topology.presentations import AbelianGroup, Presentation
 from ...geometry.topology.slopes import Slope, normalised
 from ...geometry.topology.triangulation import Triangulation
 from ...pipelines import Run
-from ...pipelines.plan import fastest_description
 from . import bounds
 
 T = TypeVar("T")
@@ -62,15 +61,6 @@ class Cusped:
         if slope not in self._fillings:
             self._fillings[slope] = Filling(self, slope)
         return self._fillings[slope]
-
-    def run_on(self, manifold: HyperbolicManifold, reach: float) -> Run:
-        """A run of the stages, on a description of the manifold that is fast up to this length."""
-        options = self.run.options
-        if not (options.as_given and manifold is self.run.manifold):
-            manifold = fastest_description(manifold, options, reach, self.run.limits)
-        run = Run(manifold, options, watch=self.run.watch)
-        run.limits, run.tallies = self.run.limits, self.run.tallies
-        return run
 
     def slopes(self, square: Fraction, p: int | None = None) -> list[Slope]:
         """All with L^2 up to `square`, or only those that cross the homological longitude p times."""

@@ -65,7 +65,7 @@ def decide(run: Run, oriented: bool = True, systole: Systole | None = None) -> C
     cusped = Cusped(run, rigorous_backend(run.options))
     exterior, invariant = cusped.exterior, cusped.exterior.casson_walker
     if systole is None:
-        systole = cusped.run_on(run.manifold, float(bounds.SYSTOLE_CAP)).systole(bounds.SYSTOLE_CAP)
+        systole = run.on(run.manifold, float(bounds.SYSTOLE_CAP)).systole(bounds.SYSTOLE_CAP)
     cutoff = _cutoff(systole)
     # Only the homological longitude keeps the first Betti number, so it has no partner.
     slopes = [slope for slope in cusped.slopes(cutoff**2) if slope != exterior.longitude]

@@ -52,8 +52,8 @@ def _volume(a: Filling, b: Filling) -> bool:
 def _runs(a: Filling, b: Filling) -> tuple[Run, Run] | None:
     if a.structure is None or b.structure is None:
         return None
-    first = a.cusped.run_on(a.structure.manifold, cost.SYSTOLE_REACH)
-    return first, b.cusped.run_on(b.structure.manifold, cost.SYSTOLE_REACH)
+    first = a.cusped.run.on(a.structure.manifold, cost.SYSTOLE_REACH)
+    return first, b.cusped.run.on(b.structure.manifold, cost.SYSTOLE_REACH)
 
 
 def _spectrum(a: Filling, b: Filling, either_orientation: bool = False) -> bool:

@@ -73,8 +73,8 @@ def test_rough_volumes_hold_the_sharp_ones_and_need_a_geometric_solution(name):
 
 
 def test_no_exceptional_filling_of_the_figure_eight_knot_gets_a_volume():
-    volumes = cusped("m004").rough_volumes
-    assert [p for p in range(-6, 7) if volumes.of((p, 1)) is None] == [*range(-4, 5)] and volumes.of((1, 0)) is None
+    manifold, slopes = cusped("m004"), [(0, 1), (1, 0), *((p, q) for p in range(1, 7) for q in (1, -1))]
+    assert [s for s in slopes if manifold.filling(s)._rough_volume is None] == [s for s in slopes if s[0] <= 4]
 
 
 @pytest.mark.parametrize("name", ["m135", "o9_39009", "m129(5,2)(0,0)"])
