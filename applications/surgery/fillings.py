@@ -115,6 +115,12 @@ class Filling:
         return self.cusped.algebra(partial(self.cusped.exterior.filled_homology, self.slope))
 
     @cached_property
+    def casson_walker(self) -> Fraction | None:
+        """By Walker's formula, if that applies."""
+        invariant = self.cusped.exterior.casson_walker
+        return invariant(self.p, self.q) if invariant and self.p else None
+
+    @cached_property
     def _group(self) -> Presentation:
         return self.cusped.filler.group(self.slope)
 

@@ -17,7 +17,7 @@ from . import bounds
 from .fillings import Cusped, Filling
 from .partners_kernel import SMALL, mark_those_with_partners
 
-SLOPES_AT_ONCE = 128
+SLOPES_AT_ONCE = 1000
 SECONDS_PER_SLOPE = 2e-5
 """In the generic code."""
 

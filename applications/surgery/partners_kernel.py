@@ -23,18 +23,44 @@ def dedekind(q: int, p: int) -> int:
 
 
 @inner
-def _has_partner(a: int, b: int, p: int, q: int) -> bool:
-    """For 0 <= q < p. Adding p to q only adds p to its partners."""
-    if p <= 2:
-        return False
-    value = a * q - b * dedekind(q, p)
-    # The congruence of `_residues`, (a - b) r^2 - value r - b = 0, is tabulated by its differences.
-    remainder, step, growth = -b % p, (a - b - value) % p, 2 * (a - b) % p
-    for r in range(1, p):
-        remainder += step if remainder + step < p else step - p
-        step += growth if step + growth < p else growth - p
-        if not remainder and r != q and math.gcd(r, p) == 1 and (value - a * r + b * dedekind(r, p)) % (a * p) == 0:
+def _inverse(x: int, modulus: int) -> int:
+    """Of a unit, by Euclid's algorithm."""
+    x, y, s, t = x % modulus, modulus, 1, 0
+    while y:
+        x, y, s, t = y, x % y, t, s - x // y * t
+    return s % modulus
+
+
+@inner
+def _has_partner_among(a: int, b: int, p: int, q: int, residue: int, modulus: int) -> bool:
+    """Whether some r that has this residue modulo a divisor of p has W(p, r) = W(p, q), other than q."""
+    for r in range(residue % modulus, p, modulus):
+        if r == q or (r - q) * (((a - b) * q * r + b) % p) % p or math.gcd(r, p) > 1:
+            continue
+        # Adding p to r keeps D, and adds a p to 12 p b W.
+        if (a * (r - q) - b * (dedekind(r, p) - dedekind(q, p))) % (a * p) == 0:
             return True
+    return False
+
+
+@inner
+def _has_partner(a: int, b: int, p: int, q: int) -> bool:
+    """For 0 <= q < p. Adding p to q only adds p to its partners.
+
+    The congruence of `_residues` says that p divides (r - q) ((a - b) q r + b). So one of these two factors is
+    a multiple of a divisor of p that is at least sqrt(p), which leaves few r.
+    """
+    for cofactor in range(1, int(math.sqrt(p)) + 1):
+        if p % cofactor == 0:
+            divisor = p // cofactor
+            if _has_partner_among(a, b, p, q, q, divisor):
+                return True
+            common = math.gcd(a - b, divisor)
+            if b % common == 0:
+                modulus = divisor // common
+                root = -b // common * _inverse((a - b) // common * q, modulus)
+                if _has_partner_among(a, b, p, q, root, modulus):
+                    return True
     return False
 
 

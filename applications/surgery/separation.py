@@ -31,10 +31,7 @@ def _homology(a: Filling, b: Filling) -> bool:
 
 def _casson_walker(a: Filling, b: Filling) -> bool:
     """The formula leaves out a constant, which only fillings of one manifold share."""
-    invariant = a.cusped.exterior.casson_walker
-    if invariant is None or a.cusped is not b.cusped or not (a.p and b.p):
-        return False
-    return invariant(a.p, a.q) != invariant(b.p, b.q)
+    return a.cusped is b.cusped and _differ([(a.casson_walker, b.casson_walker)])
 
 
 def _hyperbolicity(a: Filling, b: Filling) -> bool:

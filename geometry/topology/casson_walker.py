@@ -38,7 +38,8 @@ class CassonWalker:
         return CassonWalker((second_derivative + Fraction(order**2 - 1, 12)) / order**2)
 
     def __call__(self, p: int, q: int) -> Fraction:
-        return (12 * self.c * q - _dedekind(q, p)) / (12 * p)
+        a, b = 12 * self.c.numerator, self.c.denominator
+        return Fraction(a * q - b * _dedekind(q, p), 12 * p * b)
 
     def others_like(self, p: int, q: int) -> Iterator[int]:
         """Every other r that is prime to p and has W(p, r) = W(p, q). They are finitely many if c is not 0."""

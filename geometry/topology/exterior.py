@@ -50,6 +50,9 @@ class Exterior:
         return [s[0] * x + s[1] * y for x, y in zip(*self._peripheral, strict=True)]
 
     def filled_homology(self, s: Slope) -> AbelianGroup:
+        if self.homology == (0,):  # Then mu generates it, and lambda is 0.
+            p, _ = self.basis.coordinates(s)
+            return () if p == 1 else (p,)
         return abelian_group([*self._relations, self._class(s)], self.group.generators)
 
     @cached_property

@@ -31,10 +31,12 @@ def test_dedekind_sums_from_continued_fractions_are_flints():
             assert partners_kernel.dedekind(q, p) == _dedekind(q, p)
 
 
-@pytest.mark.parametrize("c", ["2/5", "-2", "1/4", "1/12", "-1/12", "8/49", "1/27", "87381/1048573"])
+@pytest.mark.parametrize("c", ["2/5", "-2", "1/4", "1/12", "-1/12", "8/49", "1/27", "1", "4", "-5/36", "87381/1048573"])
 def test_the_sieve_keeps_exactly_the_slopes_with_partners(c):
     w = CassonWalker(Fraction(c))
-    slopes = [(p, q) for p in range(1, 40) for q in range(-p, 2 * p) if math.gcd(p, q) == 1]
+    slopes = [
+        (p, q) for p in [*range(1, 50), 64, 81, 121, 144, 210, 360] for q in range(-p, 2 * p) if math.gcd(p, q) == 1
+    ]
     slopes += [(partners_kernel.SMALL - 1, q) for q in (1, -1, 2**70)]
     assert partners._sieved(slopes, w.c, COMPILED) == [slope for slope in slopes if list(w.others_like(*slope))]
 

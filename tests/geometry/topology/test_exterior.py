@@ -71,7 +71,7 @@ def test_alexander_polynomials_of_knots(knot, coefficients):
     assert (outside.homology, outside.longitude, outside.order) == ((0,), (0, 1), 1)
 
 
-@pytest.mark.parametrize("name", ["m003", "m006", "m135", "m172", "m207", "s789", "o9_39009"])
+@pytest.mark.parametrize("name", ["m003", "m004", "m006", "m016", "m135", "m172", "m207", "s789", "o9_39009"])
 def test_the_homology_of_fillings(name):
     outside, manifold = exterior(name), snappy.Triangulation(name)
     for slope in {*SLOPES, outside.longitude}:
