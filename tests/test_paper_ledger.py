@@ -77,6 +77,7 @@ def test_a_ledger_that_is_wrong_proves_nothing(paper):
         ([line | {"proven": 1}], "tables", "line 1 is damaged"),
         ([line | {"least": []}], "tables", "line 1 is damaged"),
         ([line | {"names": "0" * 12}], "check", "other manifolds"),
+        ([line | {"names": "0" * 12}], "tables", "other manifolds"),
     ]:
         paper.ledger.write_text("".join(json.dumps(x) + "\n" for x in lines))
         assert complaint in paper(command, expect=2)
@@ -90,14 +91,15 @@ def test_what_is_withdrawn_stays_so_when_ledgers_are_joined(paper, monkeypatch):
     paper.hard = {"m004"}
     paper("run systole 2 0 2")
     paper.hard = set()
-    paper("run cosmetic 2 0 2")
+    paper("run margulis 2 0 2 --with-cosmetic")
     at("also-wrong")
     paper("retry")
     elsewhere = paper.ledger.read_text()
     assert "no such line" in paper("withdraw wrnog", expect=2)
     paper("withdraw wrong --only systole")
     paper.ledger.write_text(paper.ledger.read_text() + elsewhere.splitlines()[0])
-    assert "systole 2 0 2" in paper("todo") and "cosmetic 2 0 2" not in paper("todo")
+    assert "systole 2 0 2" in paper("todo") and "cosmetic 2 0 2" in paper("todo")
+    assert "margulis 2 0 2" not in paper("todo")
     assert "| all | 11 | 0 | 0 | 11 | 0 s | - |" in paper("tables").partition("systoles")[2]
     at("wrong")
     assert "was withdrawn" in paper("run systole 2 0 2", expect=2)
@@ -122,8 +124,9 @@ def test_other_changes_do_not_share_a_journal(paper, monkeypatch, tmp_path):
 
 def test_no_manifold_is_named_if_one_that_stopped_may_be_less(paper):
     paper("run margulis 2 0 2")
-    line = json.loads(paper.ledger.read_text())
-    above = line | {"slice": ["margulis", "3", 0, 9], "proven": 9, "least": [["m006", "0.85", "0.84", "0.86"]]}
+    paper("run margulis 3 0 9")
+    line, other = map(json.loads, paper.ledger.read_text().splitlines())
+    above = other | {"least": [["m006", "0.85", "0.84", "0.86"]]}
     paper.ledger.write_text(f"{json.dumps(line)}\n{json.dumps(above)}\n")
     (whole,) = (row for row in paper("tables").splitlines() if row.startswith("| all | 11 | 11 |"))
     assert whole.endswith(", 0.86] |")
@@ -134,13 +137,14 @@ def test_the_least_systole_takes_the_one_cusped_manifolds_from_the_cosmetic_proo
     paper("run systole 5 0 11")
     assert all(snappy.Manifold(name).num_cusps() > 1 for name in paper.computed)
     assert paper("check --only systole", expect=1) == "cosmetic 5 0 223 is missing\n"
+    assert paper("todo --only systole") == "cosmetic 5 0 223\n"
     assert "| 5 | 234 | 11 | 0 | 223 |" in paper("tables")
     paper.hard = {"m113"}
     paper("run cosmetic 5 0 70")
     assert "systole m113 is undecided" in paper("check --only systole", expect=1)
     assert "m113` |" not in paper("tables")
     paper.hard = set()
-    paper("retry")
+    paper("retry --only systole")
     (row,) = (row for row in paper("tables").splitlines() if row.startswith("| 5 | 234 | 81 | 0 | 153 |"))
     assert "in [0.069427602627672" in row and row.endswith("for `m113` |")
 

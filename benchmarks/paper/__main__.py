@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 import slices
-from ledger import SIZES, Ledger, Slice, Withdrawal, append
+from ledger import SIZES, Ledger, Slice, Withdrawal, append, serves
 from lenspec import BadInput, LenspecError
 from tables import markdown
 
@@ -14,11 +14,10 @@ def todo(ledger, arguments):
     """Print the slices that the ledger lacks, each as the arguments of `run`."""
     if (size := arguments.size) < 1:
         raise BadInput("--size must be at least 1")
-    for compute in arguments.only or SIZES:
-        for gap in ledger.gaps(compute):
-            # They end at multiples of the size, so that machines with different ledgers cut alike.
-            for start in range(gap.start - gap.start % size, gap.stop, size):
-                print(gap._replace(start=max(start, gap.start), stop=min(start + size, gap.stop)))
+    for gap in dict.fromkeys(gap for result in arguments.only or SIZES for gap in ledger.lacking(result)):
+        # They end at multiples of the size, so that machines with different ledgers cut alike.
+        for start in range(gap.start - gap.start % size, gap.stop, size):
+            print(gap._replace(start=max(start, gap.start), stop=min(start + size, gap.stop)))
 
 
 def run(ledger, arguments):
@@ -36,7 +35,8 @@ def run(ledger, arguments):
 def retry(ledger, arguments):
     """Compute again what is undecided, and nothing else."""
     for first in ledger.firsts:
-        if first.slice.compute in (arguments.only or SIZES) and (left := ledger.left_of(first)):
+        wanted = any(serves(*first.slice[:2], result) for result in arguments.only or SIZES)
+        if wanted and (left := ledger.left_of(first)):
             _check_names(first)
             _record(ledger, first.slice, sorted(left), arguments)
 
@@ -44,7 +44,8 @@ def retry(ledger, arguments):
 def withdraw(ledger, arguments):
     """Take back all that a commit computed, since a proof was wrong."""
     computed = {line.slice.compute for line in ledger.written if line.commit == arguments.commit}
-    if not (affected := sorted(computed & {*(arguments.only or SIZES)})):
+    # A cosmetic proof finds a systole, perhaps in the search for a Margulis number, so it falls with either.
+    if not (affected := sorted(computed & {"cosmetic", *(arguments.only or SIZES)})):
         raise BadInput(f"no such line has the commit {arguments.commit}: write it as `tables` does")
     for compute in affected:
         append(arguments.ledger, Withdrawal(arguments.commit, compute))
@@ -83,6 +84,8 @@ def tables(ledger, arguments):
     """Print the tables for docs/results.md."""
     for fault in ledger.faults():
         raise BadInput(fault)
+    for first in ledger.firsts:
+        _check_names(first)
     print("\n".join(markdown(ledger)))
 
 

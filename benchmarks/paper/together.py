@@ -4,6 +4,8 @@ They share the certified structure. And the Margulis growth hears all the short 
 the systole.
 """
 
+from dataclasses import replace
+
 from lenspec import LenspecError, operators
 from lenspec.applications.census.job import Job
 from lenspec.applications.computations import IN_A_CENSUS
@@ -45,7 +47,8 @@ def _cosmetic_row(run, heard):
     except LenspecError as error:
         return {"error": str(error)}
     shortfall = COSMETIC.shortfall(result)
-    return COSMETIC.row(result) | ({"error": shortfall} if shortfall else {})
+    # Written out, the slopes would be most of the journal. They follow from the cutoff.
+    return COSMETIC.row(replace(result, slopes=())) | {"slopes": None} | ({"error": shortfall} if shortfall else {})
 
 
 def cosmetic_row_in(row):
