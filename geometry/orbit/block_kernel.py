@@ -94,33 +94,52 @@ def _locate(faces: Any, wanted: Range, block: Any) -> None:
         block.rival[i], block.branches[i] = math.inf, 0
 
 
+class _Face(NamedTuple):
+    """With the sets of letters of one mask."""
+
+    letter: int
+    bisector: tuple[float, float, float, float]
+    alone: int
+    adjacent: int
+
+
 @inlined
-def _compare_neighbours(faces: Any, block: Any, mask: int) -> None:
+def _face(faces: Any, mask: int, t: int) -> _Face:
+    return _Face(t, bisector_of(faces, t), faces.alone[mask, t], faces.adjacent[mask, t])
+
+
+@inlined
+def _compare(face: _Face, block: Any, i: int, back: float, rival: float, children: int) -> tuple[float, float, int]:
     """gs is no child if it is out of reach, or if it is or has a neighbour gt that is nearer to q than g is."""
-    x, children, letters = block.x, block.children[mask], faces.letters[mask]
+    gain = dot(face.bisector, (block.x[0, i], block.x[1, i], block.x[2, i], block.x[3, i], 0.0))
+    is_back = index(block.letter[i]) == (face.letter ^ 1)
+    children = children & ~face.adjacent if gain < -block.margin[i] else children
+    children = children & ~face.alone if gain > block.most[i] else children
+    return gain if is_back else back, rival if is_back else min(rival, gain), children
+
+
+@inlined
+def _compare_neighbours(faces: Any, block: Any, lanes: int, mask: int) -> None:
+    """A letter and its inverse at a time. With a fixed number of lanes the compiler would run out of registers."""
+    children, letters = block.children[mask], faces.letters[mask]
     for i in range(LANES):
         children[i] = letters
-    for t in range(faces.count):
-        bisector, alone, adjacent = bisector_of(faces, t), faces.alone[mask, t], faces.adjacent[mask, t]
-        for i in range(LANES):
-            gain = dot(bisector, (x[0, i], x[1, i], x[2, i], x[3, i], 0.0))
-            is_back = index(block.letter[i]) == (t ^ 1)
-            back, rival = block.back[i], block.rival[i]
-            block.back[i] = gain if is_back else back
-            block.rival[i] = gain if (gain < rival) & (not is_back) else rival
-            is_nearer, is_out_of_reach = gain < -block.margin[i], gain > block.most[i]
-            children[i] &= ~((adjacent * is_nearer) | (alone * is_out_of_reach))
+    for t in range(0, faces.count, 2):
+        one, other = _face(faces, mask, t), _face(faces, mask, t + 1)
+        for i in range(min(lanes, LANES)):
+            back, rival, left = _compare(one, block, i, block.back[i], block.rival[i], children[i])
+            block.back[i], block.rival[i], children[i] = _compare(other, block, i, back, rival, left)
     for i in range(LANES):
         block.branches[i] |= children[i] != 0
 
 
 @inlined
-def examine(faces: Any, wanted: Range, block: Any) -> None:
-    """Fills in all that follows from the stems and letters. Only a proven child is left hopeful, or branches."""
+def examine(faces: Any, wanted: Range, block: Any, lanes: int) -> None:
+    """Fills in what follows from the first stems and letters. Only a proven child is left hopeful, or branches."""
     _multiply(block)
     _locate(faces, wanted, block)
     for mask in range(faces.masks):
-        _compare_neighbours(faces, block, mask)
+        _compare_neighbours(faces, block, lanes, mask)
     for i in range(LANES):
         back, rival, margin = block.back[i], block.rival[i], block.margin[i]
         is_child = (back < -margin) & (rival > back + 2 * margin)

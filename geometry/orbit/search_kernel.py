@@ -120,6 +120,15 @@ def _choose(flags: Array, lanes: int, chosen: Array) -> int:
     return count
 
 
+@inlined
+def _any(flags: Array) -> bool:
+    """In a few vector instructions."""
+    found = 0
+    for i in range(LANES):
+        found |= flags[i]
+    return found != 0
+
+
 @kernel
 def walk_subtrees(
     table: Any, wanted: Range, seeds: tuple[Array, Array, Array], budget: int, room: Room, output: Output
@@ -135,10 +144,9 @@ def walk_subtrees(
         top, visited = top - lanes, visited + lanes
         for i in range(lanes):
             _load(faces, trail, stack[top + i], block, i)
-        examine(faces, wanted, block)
-        for i in range(lanes):
-            if block.doubtful[i]:
-                _write(output, trail, block.stem[i], block.letter[i], DOUBTFUL)
+        examine(faces, wanted, block, lanes)
+        for i in chosen[: _choose(block.doubtful, lanes, chosen) if _any(block.doubtful) else 0]:
+            _write(output, trail, block.stem[i], block.letter[i], DOUBTFUL)
         for i in chosen[: _choose(block.hopeful, lanes, chosen)]:
             (g, drift), stem, letter = element(block, i), block.stem[i], block.letter[i]
             if wanted.most == math.inf or not (

@@ -12,7 +12,7 @@ from ...arithmetic.arrays import Array
 from ..doubles.balls import UP
 from ..doubles.compiling import inner, kernel
 from ..doubles.wide import Wide, exponential, minus, narrowed, plus, size, times
-from ..doubles.wide_products import ONE, wide_trace
+from ..doubles.wide_products import BLOCK, LANES, ONE, multiply_block, trace_in
 from ..orbit.words import Words
 from .fixed_point import COARSE_IN_ONE, FINE, MEASURED, PI
 
@@ -53,8 +53,11 @@ def measure_words(
     pairings: Array, tolerance: float, words: tuple[Array, Array, Array], rows: Any, failed: Array
 ) -> None:
     letters, starts, sizes = words
+    room = np.zeros(1, BLOCK)
     for i in range(len(starts)):
-        length = _complex_length(wide_trace(pairings, letters[starts[i] : starts[i] + sizes[i]]), 1e-9 + tolerance)
+        if i % LANES == 0:
+            multiply_block(pairings, letters, starts[i : i + LANES], sizes[i : i + LANES], room[0])
+        length = _complex_length(trace_in(room[0], i % LANES), 1e-9 + tolerance)
         scaled, row = times(length, Wide(complex(COARSE_IN_ONE), 0j, 0.0)), rows[i]
         # Rounding to whole units adds less than the other unit of the radius.
         failed[i] = not (scaled.rad * FINE < 1 and size(length) < 50)
