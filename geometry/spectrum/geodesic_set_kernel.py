@@ -81,6 +81,7 @@ def classify(
     tetrahedra: Any,
     tolerance: float,
     loops: tuple[Array, Array, Array, Array],
+    alone: Array,
     verdicts: Array,
     heads: Array,
     passages: Any,
@@ -109,27 +110,32 @@ def classify(
             seen = _look_up(bk, tetrahedra, heads, passages, index(-1), tiles[k].t, view_of(tiles[k], line), value)
             if verdict != REPEAT and seen != NEW:
                 verdict = seen
-        if verdict == NEW:
+        if verdict == NEW and not alone[i]:
             size, whole = _follow(bk, tetrahedra, heads, passages, size, line, value, tiles, seeds)
             verdict = NEW if whole else UNDECIDED
         verdicts[i] = verdict
     return len(starts), size
 
 
-def sift(tables: Tables, rivals: ElementArray, loops: ElementArray) -> Array:
+def sift(tables: Tables, rivals: ElementArray, loops: ElementArray, alone: Array) -> Array:
     """A verdict for each rival and then each loop. REPEAT proves that it is conjugate to a power of an
-    earlier one or of a core curve. NEW proves that it is not, for core curves and the earlier NEW ones."""
+    earlier one or of a core curve. NEW proves that it is not, for core curves and the earlier NEW ones.
+
+    A loop that is `alone` is known to have no repeat among the later ones, so its route is not filed.
+    """
     verdicts = np.empty(len(rivals) + len(loops), np.int8)
     heads = np.full(4 << len(verdicts).bit_length(), -1, np.int64)
     tiles, passages = np.empty(LONGEST_ROUTE, TILE), np.empty(2 * LONGEST_ROUTE, PASSAGE)
     done = size = 0
+    alone = np.concatenate((np.zeros(len(rivals), np.bool_), alone))
     for rest in (rivals, loops):
         while rest:
             fields = rest.faces, rest.starts, rest.sizes, rest.bases
             count, size = classify(
-                tables.tetrahedra, tables.tolerance, fields, verdicts[done:], heads, passages, size, tiles
+                tables.tetrahedra, tables.tolerance, fields, alone[done:], verdicts[done:], heads, passages, size, tiles
             )
             done, rest = done + count, rest.select(slice(count, None))
             if rest:
-                passages = np.concatenate([passages, np.empty_like(passages)], dtype=PASSAGE)
+                passages, filed = np.empty(2 * len(passages), PASSAGE), passages[:size].view(np.uint8)
+                passages.view(np.uint8)[: len(filed)] = filed  # NumPy would copy records field by field.
     return verdicts

@@ -57,6 +57,12 @@ def _joined(parts: Sequence[_Measured]) -> _Measured:
     return _Measured(ElementArray.joined(loops), np.concatenate(lows), np.concatenate(highs))
 
 
+def _alone(batch: _Measured) -> Array:
+    """In a batch that is in order: those that are shorter than all later ones, while their squares are longer."""
+    low, high = batch.low, batch.high
+    return np.asarray((np.append(low[1:], np.inf) > high) & (2 * low * (low + 2) * DOWN > high.max()))
+
+
 @lru_cache(4096)
 def _length_range(bk: Backend, low: float, high: float) -> tuple[float, float]:
     """Bounds for a length whose excess is in this range."""
@@ -173,7 +179,7 @@ class RepeatFilter:
         rivals = _joined(self._rivals(batch.low[0], batch.high.max()))
         compiled, first = self.engine.runs(classify, SECONDS_PER_VERDICT * len(batch.low)), len(rivals.low)
         if compiled:
-            verdicts = sift(self.manifold.attempt(self.backend, tables_of), rivals.loops, batch.loops)
+            verdicts = sift(self.manifold.attempt(self.backend, tables_of), rivals.loops, batch.loops, _alone(batch))
         else:
             verdicts = np.full(first + len(batch.low), UNDECIDED)
         kept = verdicts != REPEAT
