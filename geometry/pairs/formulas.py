@@ -10,7 +10,7 @@ import math
 from typing import NamedTuple, TypeAlias
 
 from ...arithmetic.backend import Backend, Number
-from ..doubles.balls import UP
+from ..doubles.balls import UP, norm
 from ..doubles.marks import inlined, inner
 from ..space.spinors import Four, Matrix, Spinor, apply, displacement, level, origin_seen_from, stretch
 from ..tiling.axes import is_detour
@@ -21,6 +21,10 @@ LARGEST_SHADOW, PADDING = 2.0**30, 2.0**-20
 """The second pays for rounding the difference of two centres that are below the first."""
 STRAIGHT_STEPS = 64
 """A walk that takes more may be in a cycle, and starts to make detours."""
+NEAR_AXIS, NEAR_RIVAL = 2.07, 2.53
+"""The cosh of two distances from a base point: to an axis that need not meet its tetrahedron, and to its rivals."""
+CLEARLY = 1.0013
+"""A rival has to be nearer by this factor, so that all engines agree where a symmetry makes it a tie."""
 
 ByFace: TypeAlias = tuple[float, float, float, float]
 
@@ -29,6 +33,8 @@ class Search(NamedTuple):
     """One round about a base point. Its tiles cover a ball whose radius has at most this cosh and sinh."""
 
     base: int
+    spine_cosh: float
+    """The bound for its spine radius on which the watermark rests."""
     cosh: float
     sinh: float
     least: float
@@ -37,7 +43,10 @@ class Search(NamedTuple):
 
 
 class Shadow(NamedTuple):
-    """A rectangle in the plane of a neighbourhood's lattice, with its half sides. The ball projects into it."""
+    """A rectangle in the plane of a neighbourhood's lattice, with its half sides. The ball projects into it.
+
+    For a horoball it is a square, and the ball projects into the disc within it.
+    """
 
     centre: complex
     along: float
@@ -146,10 +155,11 @@ def difference(one: Shadow, other: Shadow, kappa: float) -> Shadow:
 
 
 @inlined
-def coordinates_in(box: Shadow, dual: complex) -> tuple[int, int]:
-    """A range for one coordinate of the lattice points in a rectangle."""
+def coordinates_in(box: Shadow, dual: complex, kappa: float) -> tuple[int, int]:
+    """A range for one coordinate of the lattice points in a rectangle or, for a horoball, in the disc within it."""
     size = (abs(box.centre.real) + abs(box.centre.imag) + box.along + box.around) * (abs(dual.real) + abs(dual.imag))
-    spread = box.along * abs(dual.real) + box.around * abs(dual.imag) + 2 * DUAL_BLUR * size
+    spread = box.along * abs(dual.real) + box.around * abs(dual.imag) if kappa else box.along * math.sqrt(norm(dual))
+    spread += 2 * DUAL_BLUR * size
     return math.ceil((box.centre * dual).real - spread), math.floor((box.centre * dual).real + spread) + 1
 
 

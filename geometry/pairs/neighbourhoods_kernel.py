@@ -1,4 +1,4 @@
-"""The compiled `Pairing`, for the horoballs and the tubes."""
+"""The compiled `Pairing.places`, for the horoballs and the tubes."""
 
 from __future__ import annotations
 
@@ -10,32 +10,18 @@ import numpy as np
 
 from ...arithmetic.arrays import Array, U
 from ...arithmetic.errors import InsufficientPrecision
-from ..doubles.balls import UP, Ball, Doubles, norm, upper
+from ..doubles.balls import UP, Doubles, norm, upper
 from ..doubles.compiling import inlined, inner, kernel
 from ..doubles.discs import ball, discs, four_balls
-from ..doubles.products import enclosure, squared_norm
-from ..space.spinors import inverse, product
+from ..doubles.products import enclosure
+from ..space.spinors import product
 from ..structure.manifold import Geometry
 from ..structure.tables import Tables
 from ..tiling.point_tiling_kernel import matrix_of
 from ..tiling.walls import position
-from .formulas import (
-    LARGEST_SHADOW,
-    Search,
-    Shadow,
-    coordinates_in,
-    difference,
-    end_levels,
-    foot_is_elsewhere,
-    greatest_separation,
-    is_outside,
-    midpoint_is_outside,
-    misses_ball,
-    projection,
-    shadow_of,
-)
+from .formulas import LARGEST_SHADOW, Search, end_levels, foot_is_elsewhere, misses_ball, projection, shadow_of
 from .frames import corners_of
-from .tiles_kernel import depths_of, is_unwanted, may_be_wanted, note, put_matrix, within
+from .tiles_kernel import depths_of, put_matrix
 
 FRAME, FAR_END, BASIS, BOUND = 0, 4, 8, 10
 """Where the parts of a corner's discs start."""
@@ -68,8 +54,6 @@ NEIGHBOURHOOD = np.dtype(
     ]
 )
 
-WORK_BETWEEN_PAUSES, WORK_PER_SHIFT = 2**24, 16
-
 _KNOWN: WeakKeyDictionary[Geometry, Array | None] = WeakKeyDictionary()
 
 
@@ -91,12 +75,12 @@ def _tabulated(geometry: Geometry) -> Array | None:
         table["discs"] = discs(bk, numbers).reshape(len(corners), -1, 2)
         table["duals"], table["kappa"] = [c.cusp.duals for c in corners], [c.cusp.kappa for c in corners]
         table["offset"], table["cusp"] = [c.offset for c in corners], np.ravel(geometry.triangulation.ideal.cusps)
-    centres, radii = abs(table["discs"].T)
-    return None if bk.rigorous and bk.refined() and not np.all(radii < 1e-14 * (1 + centres)) else table
+    sizes, radii = abs(table["discs"].T)
+    return None if bk.rigorous and bk.refined() and not np.all(radii < 1e-14 * (1 + sizes)) else table
 
 
 @inlined
-def _centres(m: Any) -> tuple[Any, float]:
+def centres(m: Any) -> tuple[Any, float]:
     """Of a matrix of balls, with a bound for the norm of their error."""
     return (m[0].mid, m[1].mid, m[2].mid, m[3].mid), (m[0].rad + m[1].rad + m[2].rad + m[3].rad) * UP
 
@@ -122,7 +106,7 @@ def _lay_out(bk: Any, search: Search, corner: Any, lift: Any, v: int, depths: An
     projected: Any = projection(bk, frame, kappa)
     centre, height, close = projected[0] + corner.offset, projected[1], projected[2]
     shadow = shadow_of(centre.mid, centre.rad, upper(height), kappa, search)
-    m, record.error = _centres(frame)
+    m, record.error = centres(frame)
     put_matrix(record, m)
     _put_form(record, frame, kappa)
     record.centre, record.along, record.around, record.cusp = shadow.centre, shadow.along, shadow.around, corner.cusp
@@ -148,104 +132,3 @@ def list_neighbourhoods(tables: Tables, search: Search, corners: Any, lifts: Any
                 found[count].row, found[count].corner = row, 4 * t + v
                 count += named
     return count
-
-
-@inner
-def _cosh_and_quotient(s: Any) -> tuple[Any, Any]:
-    """cosh(s) and sinh(s) / s. Both series, and their derivatives, are below that of exp(size) term by term."""
-    size, square = (math.sqrt(norm(s.mid)) + s.rad) * UP, s.mid * s.mid
-    term, cosh, quotient, bound, exponential, n = 1 + 0j, 1 + 0j, 1 + 0j, 1.0, 1 + size, 0
-    # Once n is beyond twice the size, all later terms together are less than the last one.
-    while size < 100 and (bound > U or n < 2 * size):
-        factor, n = 1 / ((n + 1) * (n + 2)), n + 2
-        term, bound = term * square * factor, bound * size * size * factor
-        cosh, quotient, exponential = cosh + term, quotient + term * (1 / (n + 1)), exponential + bound * (1 + size)
-    radius = (8 * (n + 1) * U + s.rad) * exponential * 1.01 if size < 100 else math.inf
-    return Ball(cosh, radius), Ball(quotient, radius)
-
-
-@inner
-def _shift(kappa: float, w: Any) -> Any:
-    """As `frames.shift`, in a form in which a small kappa cancels nothing."""
-    if not kappa:
-        return Ball(1 + 0j, 0.0), w, Ball(0j, 0.0), Ball(1 + 0j, 0.0)
-    s = w * kappa * 0.5
-    cosh, quotient = _cosh_and_quotient(s)
-    return cosh + s * quotient, w * quotient, Ball(0j, 0.0), cosh - s * quotient
-
-
-@inlined
-def _are_far_apart(one: Any, other: Any, limit: float) -> bool:
-    """Their `separation` is at least the modulus of this bilinear form."""
-    form = 2 * (one.form[0] * other.form[2] + one.form[2] * other.form[0]) - one.form[1] * other.form[1]
-    reach = limit + 2 * (one.form_size * other.form_error + one.form_error * other.form_size)
-    return bool(norm(form) > reach * reach * UP)
-
-
-@inlined
-def _times(m: Any, error: float, n: Any, other_error: float) -> tuple[Any, float]:
-    """Of two matrices with bounds for the norms of their errors."""
-    size, other_size = math.sqrt(squared_norm(m)), math.sqrt(squared_norm(n))
-    return product(m, n), (size * (other_error + 4 * U * other_size) + error * (other_size + other_error)) * UP
-
-
-@inlined
-def _shadow(neighbourhood: Any) -> Shadow:
-    return Shadow(neighbourhood.centre, neighbourhood.along, neighbourhood.around)
-
-
-@inner
-def _try(bk: Any, base: Any, search: Search, corner: Any, one: Any, other: Any, w: Any) -> tuple[bool, Any, float]:
-    """Whether the element with this shift is to be kept, its matrix, and that matrix's error."""
-    moved, moved_error = _centres(_shift(corner.kappa, w))
-    u, u_error = _times(matrix_of(one), one.error, moved, moved_error)
-    v: Any = matrix_of(other)
-    g, error = _times(u, u_error, inverse(v), other.error)
-    size = math.sqrt(squared_norm(g)) + error
-    blur = 3 * size * (error + (8 * U + bk.tolerance) * size)
-    kept = may_be_wanted(0.5 * norm(g[0] + g[3]), 0.5 * squared_norm(g), blur, base.spine_cosh, search) and not (
-        midpoint_is_outside(
-            bk, within(g, error), within(u, u_error), within(v, other.error), corner.kappa, ball(corner.discs, BOUND)
-        )
-        or is_unwanted(bk, base, within(g, error), search)
-    )
-    return kept, g, error
-
-
-@kernel
-def pair_neighbourhoods(
-    tables: Tables, search: Search, corners: Any, listed: Any, cursor: tuple[int, int], finds: Any
-) -> tuple[tuple[int, int], int]:
-    """Each with the later ones of its cusp, from `cursor` on. Returns the next pair, and the number of finds."""
-    bk: Any = Doubles(tables.tolerance)
-    base, count, work = tables.tetrahedra[search.base], 0, 0
-    for i in range(cursor[0], len(listed)):
-        one, here = listed[i], corners[listed[i].corner]
-        limit = upper(greatest_separation(bk, here.kappa, ball(here.discs, BOUND), search))  # type: ignore[arg-type]
-        for j in range(cursor[1] if i == cursor[0] else i + 1, len(listed)):
-            other = listed[j]
-            if other.cusp != one.cusp:
-                break
-            work += 1
-            if _are_far_apart(one, other, limit):
-                continue
-            box = difference(_shadow(one), _shadow(other), here.kappa)
-            (a_start, a_stop), (b_start, b_stop) = (
-                coordinates_in(box, here.duals[0]),
-                coordinates_in(box, here.duals[1]),
-            )
-            shifts = (a_stop - a_start) * (b_stop - b_start)
-            if work > WORK_BETWEEN_PAUSES or count + shifts > len(finds):
-                return (i, j), count
-            work += WORK_PER_SHIFT * shifts
-            for a in range(a_start, a_stop if shifts else a_start):
-                for b in range(b_start, b_stop):
-                    point = ball(here.discs, BASIS) * a + ball(here.discs, BASIS + 1) * b
-                    if is_outside(bk, point, box):
-                        continue
-                    w = point - here.offset + corners[other.corner].offset
-                    kept, g, error = _try(bk, base, search, here, one, other, w)
-                    if kept:
-                        note(finds[count], g, error, i, j)
-                        count += 1
-    return (len(listed), 0), count

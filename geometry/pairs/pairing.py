@@ -3,21 +3,30 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
 from ...arithmetic.errors import InsufficientPrecision
 from ..doubles.products import squared_norm
-from ..space.predicates import is_identity
-from ..space.spinors import Matrix, dot, inverse, product, separation, stretch
-from ..spectrum.candidates import is_useless
+from ..space.predicates import is_identity, misses_spine
+from ..space.spinors import Matrix, displacement, dot, inverse, product, separation, stretch
 from ..structure.manifold import Geometry
 from ..structure.tetrahedron import four
 from ..tiling.centres import Tile
 from ..topology.words import Path
 from . import formulas
-from .formulas import LARGEST_SHADOW, Search, Shadow, face_to_leave, level_at_midpoint, rank
+from .formulas import (
+    CLEARLY,
+    LARGEST_SHADOW,
+    NEAR_AXIS,
+    NEAR_RIVAL,
+    Search,
+    Shadow,
+    face_to_leave,
+    level_at_midpoint,
+    rank,
+)
 from .frames import Corner, corners_of, shift
 
 BODY = -1
@@ -29,6 +38,13 @@ class Place(NamedTuple):
 
     tile: Tile
     vertex: int
+
+
+class Rival(NamedTuple):
+    """Another lift of a base point. Its own rounds look at every axis within the distance with the cosh `reach`."""
+
+    tile: Tile
+    reach: float
 
 
 class Find(NamedTuple):
@@ -50,10 +66,14 @@ class Pairing:
             Place(tile, v) for v in range(4) if (t, v) in self.corners and self._names(t, v, u)
         ]
 
-    def finds(self, one: Place, other: Place) -> list[Find]:
+    def holds_rival(self, tile: Tile) -> bool:
+        """A free choice."""
+        return bool(tile.path) and self.bk.approx(displacement(self._matrix(tile))).real + 1 < NEAR_RIVAL
+
+    def finds(self, one: Place, other: Place, rivals: Sequence[Rival]) -> list[Find]:
         """The elements that take the other to the one, and may have their midpoint there."""
         between = self._between_tiles if one.vertex == BODY else self._between_neighbourhoods
-        return [self._walk(g) for g in between(one, other)]
+        return [self._walk(g) for g in between(one, other) if not self._has_nearer_rival(g, rivals)]
 
     def _multiplied_out(self, tile: Tile) -> Matrix:
         return self.geometry.along(self.search.base, tile.path)
@@ -79,8 +99,26 @@ class Pairing:
 
     def _is_unwanted(self, g: Matrix) -> bool:
         """An earlier round has had the shorter ones."""
-        base, _, _, least, most = self.search
-        return self.bk.certainly_less(stretch(g)[0], least) or is_useless(self.geometry, base, g, most)
+        bk, search, base = self.bk, self.search, self.geometry.tetrahedra[self.search.base]
+        excess = stretch(g)[0]
+        return (
+            bk.certainly_less(excess, search.least)
+            or bk.certainly_less(search.most, excess)
+            or misses_spine(bk, g, search.spine_cosh)
+            or is_identity(bk, g, base.inradius)
+            or (misses_spine(bk, g, NEAR_AXIS) and base.is_missed_by_axis(g))
+        )
+
+    def _has_nearer_rival(self, g: Matrix, rivals: Sequence[Rival]) -> bool:
+        """Then the geodesic is left to that one. `own` is the twist times cosh^2 of our distance to the axis."""
+        excess, twist = stretch(g)
+        own = displacement(g) - excess + twist
+        for tile, reach in rivals:
+            u = self._matrix(tile)
+            theirs = (displacement(product(inverse(u), product(g, u))) - excess + twist) * CLEARLY
+            if self.bk.certainly_less(theirs, own) and self.bk.certainly_less(theirs, twist * reach * reach):
+                return True
+        return False
 
     def _between_tiles(self, one: Place, other: Place) -> Iterator[Matrix]:
         u, v = self._matrix(one.tile), self._matrix(other.tile)
@@ -98,7 +136,7 @@ class Pairing:
         if bk.certainly_less(formulas.greatest_separation(bk, kappa, bound, self.search), apart):
             return
         box = formulas.difference(shadow, other_shadow, kappa)
-        for i, j in itertools.product(*(range(*formulas.coordinates_in(box, dual)) for dual in duals)):
+        for i, j in itertools.product(*(range(*formulas.coordinates_in(box, dual, kappa)) for dual in duals)):
             if formulas.is_outside(bk, point := basis[0] * i + basis[1] * j, box):
                 continue
             u = product(frame, shift(bk, kappa, point - bk.complex(here.offset) + bk.complex(there.offset)))

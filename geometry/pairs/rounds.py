@@ -23,16 +23,17 @@ from ..tiling.tiler import PackedTiles
 from ..topology.elements import ElementArray
 from ..topology.words import Element
 from .cost import SECONDS_PER_GENERIC_PAIR
-from .formulas import Search
-from .neighbourhoods_kernel import NEIGHBOURHOOD, corner_table, list_neighbourhoods, pair_neighbourhoods
-from .pairing import BODY, Find, Pairing, Place
+from .formulas import NEAR_AXIS, NEAR_RIVAL, Search
+from .neighbourhoods_kernel import NEIGHBOURHOOD, corner_table, list_neighbourhoods
+from .pairing import BODY, Find, Pairing, Place, Rival
+from .shifts_kernel import pair_neighbourhoods
 from .tiles_kernel import FIND, LIFT, LONGEST_WALK, multiply_paths, multiply_tree, pair_tiles, walk
+from .unwanted_kernel import GREATEST_BLUR, RIVAL
 
 T = TypeVar("T")
 
-PAIRS_BETWEEN_PAUSES, LIFTS_BETWEEN_PAUSES = 256, 2**17
-GREATEST_BLUR = 2.0**-16
-ROOM_FOR_FINDS = 2**14
+PAIRS_BETWEEN_PAUSES, LIFTS_BETWEEN_PAUSES = 256, 2**12
+ROOM_FOR_FINDS = 2**12
 
 
 def compact(tiles: Sequence[Tile]) -> Sequence[Tile]:
@@ -40,6 +41,11 @@ def compact(tiles: Sequence[Tile]) -> Sequence[Tile]:
     if isinstance(tiles, PackedTiles):
         return replace(tiles, tiles=tiles.tiles.copy(), lifts=tiles.lifts[:0].copy())
     return tiles
+
+
+def _joined(parts: Sequence[Array]) -> Array:
+    """As bytes, since NumPy would copy records field by field."""
+    return np.concatenate([part.view(np.uint8) for part in parts]).view(parts[0].dtype)
 
 
 def _lifts(tetrahedra: Array, base: int, batches: Iterable[Sequence[Tile]]) -> Array:
@@ -57,15 +63,17 @@ def _lifts(tetrahedra: Array, base: int, batches: Iterable[Sequence[Tile]]) -> A
             lifts["tetrahedron"] = [t for t, _ in listed]
             multiply_paths(tetrahedra, base, paths.faces, paths.starts, paths.sizes, lifts)
             parts.append(lifts)
-    # NumPy would copy records field by field.
-    return np.concatenate([part.view(np.uint8) for part in parts]).view(LIFT)
+    return _joined(parts)
 
 
 class Round:
+    """`spine_coshes` has the `Search.spine_cosh` of each base point."""
+
     def __init__(
         self,
         manifold: HyperbolicManifold,
         search: Search,
+        spine_coshes: Sequence[float],
         batches: Iterable[Sequence[Tile]],
         backend: Backend,
         engine: Engine,
@@ -74,6 +82,9 @@ class Round:
         self.manifold, self.search, self.tiles = manifold, search, Listing(batches)
         self.backend, self.engine, self.tally = backend, engine, tally
         self._pairing: Pairing | None = None
+        self._reaches = np.minimum(spine_coshes, NEAR_AXIS)
+        self._rival_rows: list[int] = []
+        """The places among the tiles of those that hold the rivals."""
         self._loops, self._ranks = [ElementArray.of(())], [np.empty(0)]
 
     def candidates(self) -> Iterator[Sequence[Element]]:
@@ -100,6 +111,8 @@ class Round:
     def _generically(self) -> Iterator[None]:
         alike: dict[tuple[bool, int], list[Place]] = defaultdict(list)
         for count, tile in enumerate(self.tiles, 1):
+            if self._attempt(partial(Pairing.holds_rival, tile=tile)):
+                self._rival_rows.append(count - 1)
             for place in self._attempt(partial(Pairing.places, tile=tile)):
                 t, is_body = tile.tetrahedron, place.vertex == BODY
                 alike[is_body, t if is_body else self.manifold.triangulation.ideal.cusps[t][place.vertex]].append(place)
@@ -109,8 +122,10 @@ class Round:
 
     def _pair(self, pairs: Iterable[tuple[Place, Place]]) -> Iterator[None]:
         finds: list[Find] = []
+        tiles = (self.tiles[row] for row in self._rival_rows)
+        rivals = [Rival(tile, float(self._reaches[tile.tetrahedron])) for tile in tiles]
         for count, (one, other) in enumerate(pairs, 1):
-            finds += self._attempt(partial(Pairing.finds, one=one, other=other))
+            finds += self._attempt(partial(Pairing.finds, one=one, other=other, rivals=rivals))
             if count % (PAIRS_BETWEEN_PAUSES if one.vertex == BODY else 8) == 0:
                 yield
         self._loops.append(ElementArray.of(Element.of(self.search.base, find.loop) for find in finds))
@@ -127,14 +142,28 @@ class Round:
         listed = yield from self._neighbourhoods(tables, corners, lifts)
         if listed is None:
             return False
+        rivals = self._rivals(lifts, blur)
         # In the smallest type, NumPy sorts by radix.
         order = lifts["tetrahedron"].astype(np.min_scalar_type(len(tables.tetrahedra))).argsort(kind="stable")
         lifts = lifts.take(order)
-        yield from self._pair_bodies(tables, lifts, order, blur)
-        yield from self._pair_neighbourhoods(tables, corners, listed)
+        yield from self._pair_bodies(tables, rivals, lifts, order, blur)
+        for cusp in np.unique(listed["cusp"]):
+            of_that_cusp = listed.take(np.flatnonzero(listed["cusp"] == cusp))
+            yield from self._pair_neighbourhoods(tables, rivals, corners, of_that_cusp)
         return True
 
-    def _pair_bodies(self, tables: Tables, lifts: Array, order: Array, blur: float) -> Iterator[None]:
+    def _rivals(self, lifts: Array, blur: float) -> Array:
+        """The nearest first, since they win most often. The base point itself is left out."""
+        entries = lifts["m"].view(np.float64)
+        squares = np.einsum("ij,ij->i", entries, entries)
+        rows = np.flatnonzero(squares < 2 * NEAR_RIVAL)
+        rows = rows[squares[rows].argsort()[1:]]
+        rivals, self._rival_rows = np.empty(len(rows), RIVAL), rows.tolist()
+        rivals["m"], rivals["error"] = lifts["m"][rows], blur * np.sqrt(squares[rows])
+        rivals["reach"] = self._reaches[lifts["tetrahedron"][rows]]
+        return rivals
+
+    def _pair_bodies(self, tables: Tables, rivals: Array, lifts: Array, order: Array, blur: float) -> Iterator[None]:
         """The lifts are sorted by tetrahedron, and `order` has the place of each among the tiles."""
 
         def body(row: int) -> Place:
@@ -143,34 +172,32 @@ class Round:
         starts = lifts["tetrahedron"].searchsorted(np.arange(len(tables.tetrahedra) + 1))
         row, finds = 0, np.empty(ROOM_FOR_FINDS + np.diff(starts).max(), FIND)
         while row < len(lifts):
-            row, count = pair_tiles(tables, self.search, lifts, starts, blur, row, finds)
+            row, count = pair_tiles(tables, self.search, rivals, lifts, starts, blur, row, finds)
             yield from self._walk(tables, finds[:count], body)
 
-    def _pair_neighbourhoods(self, tables: Tables, corners: Array, listed: Array) -> Iterator[None]:
+    def _pair_neighbourhoods(self, tables: Tables, rivals: Array, corners: Array, listed: Array) -> Iterator[None]:
         def neighbourhood(row: int) -> Place:
             return Place(self.tiles[int(listed["row"][row])], int(listed["corner"][row]) % 4)
 
-        cursor, finds = (0, 1), np.empty(ROOM_FOR_FINDS, FIND)
+        cursor, finds = (1, 0), np.empty(ROOM_FOR_FINDS, FIND)
         while cursor[0] < len(listed):
             before = cursor
-            cursor, count = pair_neighbourhoods(tables, self.search, corners, listed, cursor, finds)
+            cursor, count = pair_neighbourhoods(tables, self.search, rivals, corners, listed, cursor, finds)
             yield from self._walk(tables, finds[:count], neighbourhood)
             if cursor == before:  # One pair has more shifts than there is room for.
                 finds = np.empty(4 * len(finds), FIND)
 
     def _neighbourhoods(self, tables: Tables, corners: Array, lifts: Array) -> Generator[None, None, Array | None]:
-        """In the order of their cusps."""
         parts = [np.empty(0, NEIGHBOURHOOD)]
+        found = np.empty(4 * min(len(lifts), LIFTS_BETWEEN_PAUSES), NEIGHBOURHOOD)
         for start in range(0, len(lifts) if len(corners) else 0, LIFTS_BETWEEN_PAUSES):
             some = lifts[start : start + LIFTS_BETWEEN_PAUSES]
-            found = np.empty(4 * len(some), NEIGHBOURHOOD)
             if (count := list_neighbourhoods(tables, self.search, corners, some, found)) < 0:
                 return None
-            parts.append(found[:count].copy())
+            parts.append(found.take(np.arange(count)))
             parts[-1]["row"] += start
             yield
-        listed = np.concatenate([part.view(np.uint8) for part in parts]).view(NEIGHBOURHOOD)
-        return listed.take(listed["cusp"].argsort(kind="stable"))
+        return _joined(parts)
 
     def _walk(self, tables: Tables, finds: Array, place: Callable[[int], Place]) -> Iterator[None]:
         """Where the kernel cannot prove its arrival, the generic code takes the pair again."""

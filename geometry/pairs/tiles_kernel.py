@@ -8,20 +8,32 @@ from typing import Any
 import numpy as np
 
 from ...arithmetic.arrays import Array
-from ..doubles.balls import UP, Ball, Doubles, norm
+from ..doubles.balls import DOWN, UP, Doubles, norm
 from ..doubles.compiling import index, inlined, inner, kernel
 from ..doubles.products import IDENTITY, DoubleMatrix, along, enclosure, squared_norm, step
 from ..space.predicates import is_identity
-from ..space.spinors import inverse, origin_seen_from, product, stretch
-from ..spectrum.candidates_kernel import is_useless
+from ..space.spinors import inverse, origin_seen_from, product
 from ..structure.tables import Tables
 from ..tiling.point_tiling_kernel import last_face, matrix_of, parent
-from ..tiling.walls import Position, wall_bound
+from ..tiling.walls import Position, position, wall_bound
 from .formulas import ByFace, Search, face_to_leave, rank
+from .unwanted_kernel import is_unwanted, may_be_wanted, midpoint, trace_of_pair, within
 
 LIFT = np.dtype([("m", np.complex128, 4), ("drift", np.float64), ("tetrahedron", np.int64)])
 FIND = np.dtype([("m", np.complex128, 4), ("error", np.float64), ("rank", np.float64), ("pair", np.int64, 2)])
 """An element with a bound for the error of each entry, and the two rows that it comes from."""
+
+LANES = 64
+TRIALS = np.dtype(
+    [
+        ("u", np.complex128, (4, LANES)),
+        ("v", np.complex128, (4, LANES)),
+        ("rows", np.int64, (2, LANES)),
+        ("hopeful", np.int64, LANES),
+    ],
+    align=True,
+)
+"""Pairs that have passed the first test. So many take the second at a time, in vector instructions."""
 
 PAIRS_BETWEEN_PAUSES = 2**24
 LONGEST_WALK = 4096
@@ -59,33 +71,24 @@ def multiply_paths(tetrahedra: Any, base: int, faces: Array, starts: Array, size
 
 
 @inlined
-def within(m: DoubleMatrix, error: float) -> Any:
-    return Ball(m[0], error), Ball(m[1], error), Ball(m[2], error), Ball(m[3], error)
-
-
-@inlined
-def may_be_wanted(q: float, cosh_d: float, error: float, spine_cosh: float, search: Search) -> bool:
-    """By q = |trace|^2 / 2, which is within 1 of cosh(length), and the distance that the base point is moved."""
-    too_far = cosh_d > (spine_cosh * spine_cosh * (q + 2 + error) + error) * UP
-    return not ((q > (search.most + 2 + error) * UP) | ((q + error) * UP < search.least) | too_far)
+def _remoteness(tetrahedron: Any, point: Position) -> float:
+    """At most 2 cosh^2 of the point's distance from all that is within the walls."""
+    sinh = 0.0
+    for k in range(FACES, tetrahedron.wall_count):
+        sinh = max(sinh, -wall_bound(tetrahedron, k, point))
+    return 2 * (1 + sinh * sinh) * DOWN
 
 
 @inner
-def is_unwanted(bk: Any, tetrahedron: Any, g: Any, search: Search) -> bool:
-    excess = stretch(g)[0]
-    outside = bk.certainly_less(excess, search.least) or bk.certainly_less(search.most, excess)
-    return bool(outside or is_useless(bk, tetrahedron, g))
-
-
-@inner
-def _columns(lifts: Any) -> Array:
-    """For vector instructions: the real and imaginary parts of the four entries, and where each sees the base point."""
-    columns = np.empty((12, len(lifts)))
+def _columns(tetrahedron: Any, lifts: Any, blur: float) -> Array:
+    """For vector instructions: the parts of each one's four entries, where it sees the base point, and how far off."""
+    columns = np.empty((13, len(lifts)))
     for j in range(len(lifts)):
         for k in range(4):
             columns[2 * k, j], columns[2 * k + 1, j] = lifts[j].m[k].real, lifts[j].m[k].imag
-        seen: Any = origin_seen_from(matrix_of(lifts[j]))
-        columns[8, j], columns[9, j], columns[10, j], columns[11, j] = seen[0], seen[1].real, seen[1].imag, seen[2]
+        point = position(matrix_of(lifts[j]), blur)
+        columns[8, j], columns[9, j], columns[10, j], columns[11, j] = point[:4]
+        columns[12, j] = _remoteness(tetrahedron, point)
     return columns
 
 
@@ -96,90 +99,89 @@ def _column(columns: Array, j: int) -> DoubleMatrix:
 
 
 @inlined
-def _trace(u: DoubleMatrix, v: DoubleMatrix) -> complex:
-    """Of u v^-1."""
-    return (u[0] * v[3] - u[1] * v[2]) + (u[3] * v[0] - u[2] * v[1])
-
-
-@inlined
-def _mark_partners(columns: Array, i: int, blur: float, spine_cosh: float, search: Search, marks: Array) -> None:
+def _mark_partners(columns: Array, i: int, blur: float, search: Search, marks: Array) -> None:
     """Among the lifts before lift i."""
     u, t, x, y, z = _column(columns, i), columns[8, i], columns[9, i], columns[10, i], columns[11, i]
+    remoteness = columns[12, i]
     for j in range(i):
         cosh_d = (t * columns[8, j] - x * columns[9, j]) - (y * columns[10, j] + z * columns[11, j])
-        q, error = 0.5 * norm(_trace(u, _column(columns, j))), 20 * blur * t * columns[8, j]
-        marks[j] = may_be_wanted(q, cosh_d, error, spine_cosh, search)
+        q, error = 0.5 * norm(trace_of_pair(u, _column(columns, j))), 20 * blur * t * columns[8, j]
+        # The midpoint and its preimage are nearer to the base point than one of the tiles comes.
+        falls_short = max(remoteness, columns[12, j]) * (q - error - 2) > (cosh_d + error + 1) * (q + error) * UP
+        marks[j] = may_be_wanted(q, cosh_d, error, search) & (not falls_short)
 
 
 @inlined
-def _midpoint(u: Any, v: Any, blur: float) -> Position:
-    """A positive multiple of it, in the frame of the tile u."""
-    trace = _trace(u, v)
-    a, b = math.sqrt(norm(trace - 2)), math.sqrt(norm(trace + 2))
-    p: Any = origin_seen_from((u[0] + v[0], u[1] + v[1], u[2] + v[2], u[3] + v[3]))
-    q: Any = origin_seen_from((u[0] - v[0], u[1] - v[1], u[2] - v[2], u[3] - v[3]))
-    x, y, size = a * p[1].real + b * q[1].real, a * p[1].imag + b * q[1].imag, p[0] + q[0]
-    return a * p[0] + b * q[0], x, y, a * p[2] + b * q[2], 8 * blur * size * size
-
-
-@inlined
-def _mark_holders(tetrahedron: Any, u: DoubleMatrix, columns: Array, count: int, blur: float, marks: Array) -> None:
-    """Those of the first columns with which u has a midpoint that may be in the tile."""
+def keep_marked(count: int, marks: Array, kept: Array) -> int:
+    """Lists those of the first rows that are marked, without a branch. Returns their number."""
+    size = np.uint32(0)
     for j in range(count):
-        point, outside = _midpoint(u, _column(columns, j), blur), False
+        kept[size] = j
+        size += marks[j]
+    return index(size)
+
+
+@inlined
+def _matrix(entries: Array, lane: int) -> DoubleMatrix:
+    return entries[0, lane], entries[1, lane], entries[2, lane], entries[3, lane]
+
+
+@inlined
+def _mark_holders(tetrahedron: Any, blur: float, trials: Any) -> None:
+    """The pairs whose midpoint may be in the tile u."""
+    for lane in range(LANES):
+        point, outside = midpoint(_matrix(trials.u, lane), _matrix(trials.v, lane), blur), False
         for k in range(FACES, WALLS):
             outside |= wall_bound(tetrahedron, k, point) < 0
-        marks[j] = not outside
+        trials.hopeful[lane] = not outside
 
 
-@inlined
-def _keep_marked(rows: Array, count: int, marks: Array, kept: Array) -> int:
-    """Of the first rows. Returns their number."""
-    size = 0
-    for j in range(count):
-        kept[size] = rows[j]
-        size += marks[j]
-    return size
-
-
-@inlined
-def _gather(columns: Array, rows: Array, count: int, gathered: Array) -> None:
-    for j in range(count):
-        for k in range(8):
-            gathered[k, j] = columns[k, rows[j]]
+@inner
+def _try(
+    bk: Any, base: Any, search: Search, rivals: Any, tetrahedron: Any, blur: float, trials: Any, lanes: int, finds: Any
+) -> int:
+    """The first lanes. Returns the number of finds."""
+    _mark_holders(tetrahedron, blur, trials)
+    count = 0
+    for lane in range(lanes):
+        if trials.hopeful[lane]:
+            u, v = _matrix(trials.u, lane), _matrix(trials.v, lane)
+            g: Any = product(u, inverse(v))
+            error = 2.1 * blur * math.sqrt(squared_norm(u) * squared_norm(v))
+            if not is_unwanted(bk, base, g, error, search, rivals):
+                note(finds[count], g, error, trials.rows[0, lane], trials.rows[1, lane])
+                count += 1
+    return count
 
 
 @kernel
 def pair_tiles(
-    tables: Tables, search: Search, lifts: Any, starts: Array, blur: float, row: int, finds: Any
+    tables: Tables, search: Search, rivals: Any, lifts: Any, starts: Array, blur: float, row: int, finds: Any
 ) -> tuple[int, int]:
     """Each lift from `row` on with those before it. Returns the next row, and the number of finds.
 
     The lifts of tetrahedron t begin at starts[t], and no matrix has a greater relative error than `blur`.
     """
     bk: Any = Doubles(tables.tolerance)
-    base, count, work = tables.tetrahedra[search.base], 0, 0
+    base, room, count, work = tables.tetrahedra[search.base], np.zeros(1, TRIALS), 0, 0
+    partners, marks = np.empty(len(lifts), np.uint32), np.empty(len(lifts), np.bool_)
     while row < len(lifts):
-        t = lifts[row].tetrahedron
-        first, size = starts[t], starts[t + 1] - starts[t]
-        columns, gathered = _columns(lifts[first : first + size]), np.empty((8, size))
-        rows, partners, marks = np.arange(size, dtype=np.uint32), np.empty(size, np.uint32), np.empty(size, np.bool_)
-        for i in range(row - first, size):
-            if work > PAIRS_BETWEEN_PAUSES or count + i > len(finds):
-                return first + i, count
-            u, work = _column(columns, i), work + i
-            _mark_partners(columns, i, blur, base.spine_cosh, search, marks)
-            marked = _keep_marked(rows, i, marks, partners)
-            _gather(columns, partners, marked, gathered)
-            _mark_holders(tables.tetrahedra[t], u, gathered, marked, blur, marks)
-            for j in partners[: _keep_marked(partners, marked, marks, partners)]:
-                v = _column(columns, index(j))
-                g: Any = product(u, inverse(v))
-                error = 2.1 * blur * math.sqrt(squared_norm(u) * squared_norm(v))
-                if not is_unwanted(bk, base, within(g, error), search):
-                    note(finds[count], g, error, first + i, first + index(j))
-                    count += 1
-        row = first + size
+        t, trials, lanes = lifts[row].tetrahedron, room[0], index(0)
+        first, stop, here = starts[t], starts[t + 1], tables.tetrahedra[t]
+        columns = _columns(here, lifts[first:stop], blur)
+        while row < stop and work <= PAIRS_BETWEEN_PAUSES and count + lanes + (row - first) <= len(finds):
+            _mark_partners(columns, row - first, blur, search, marks)
+            for place in range(keep_marked(row - first, marks, partners)):
+                trials.rows[0, lanes], trials.rows[1, lanes] = row, (other := first + partners[place])
+                for k in range(4):
+                    trials.u[k, lanes], trials.v[k, lanes] = lifts[row].m[k], lifts[other].m[k]
+                if (lanes := lanes + 1) == LANES:
+                    count += _try(bk, base, search, rivals, here, blur, trials, lanes, finds[count:])
+                    lanes = index(0)
+            row, work = row + 1, work + row - first
+        count += _try(bk, base, search, rivals, here, blur, trials, lanes, finds[count:])
+        if row < stop:
+            break
     return row, count
 
 

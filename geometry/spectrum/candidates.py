@@ -47,13 +47,17 @@ class Reached:
         self._least = 0.0
         self._spine_coshes: list[float] = []
 
-    def excess(self, base: int, radius: float) -> float:
-        """At most cosh(R) / cosh(r) - 1, for a positive radius."""
+    def spine_coshes(self) -> list[float]:
+        """At least cosh(r) for each base point, and always the same bounds."""
         # No cached_property: its lock would be taken before the backend's, which another thread's caller may hold.
         if not self._spine_coshes:
             radii = self.manifold.attempt(self.backend, partial(radii_of, engine=self.engine), self.tally)
             self._spine_coshes = [tetrahedron.spine_cosh for tetrahedron in radii]
-        return (cosh_below(radius) / self._spine_coshes[base] * DOWN - 1) * DOWN
+        return self._spine_coshes
+
+    def excess(self, base: int, radius: float) -> float:
+        """At most cosh(R) / cosh(r) - 1, for a positive radius."""
+        return (cosh_below(radius) / self.spine_coshes()[base] * DOWN - 1) * DOWN
 
     def cover(self, base: int, radius: float) -> None:
         if not radius > 0:

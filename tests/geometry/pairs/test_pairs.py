@@ -19,8 +19,9 @@ from lenspec.arithmetic import Arb
 from lenspec.geometry.doubles.balls import Ball
 from lenspec.geometry.doubles.compiling import kernel
 from lenspec.geometry.doubles.hyperbolic import cosh_and_sinh_above
-from lenspec.geometry.pairs import formulas, frames, neighbourhoods_kernel, rounds, tiles_kernel
+from lenspec.geometry.pairs import formulas, frames, pairing, rounds, shifts_kernel, unwanted_kernel
 from lenspec.geometry.space.spinors import axis, eigenvalue, inverse, level_along, origin_seen_from, product, stretch
+from lenspec.geometry.spectrum import repeats
 from lenspec.geometry.spectrum.candidates import is_useless
 from lenspec.geometry.spectrum.geodesic_array import GeodesicArray
 from lenspec.streams import Tally, iterate
@@ -78,8 +79,9 @@ def test_the_geodesics_are_those_of_the_papers_tiling(name, structure):
 
 
 @pytest.mark.parametrize("name", ["m004", "m004(30,1)", "m129(0,0)(5,1)"])
-def test_every_conjugate_near_a_base_point_is_found(name):
+def test_every_conjugate_near_a_base_point_is_found(name, monkeypatch):
     """A geodesic has so many that its own presence would hide the loss of some. Only powers of a core may be lost."""
+    monkeypatch.setattr(rounds, "NEAR_RIVAL", 0)
     manifold, max_len = load(name), 3.6
     cores = [float(g.length) for g in paired(name, 1) if g.core_curve is not None]
 
@@ -98,6 +100,20 @@ def test_every_conjugate_near_a_base_point_is_found(name):
         for some in (lifts, candidates(name, max_len, "compiled"))
     )
     assert len(expected) > 200 and expected <= found
+
+
+@pytest.mark.parametrize("name", ["m004", "K11n34", WEEKS])
+def test_rivals_leave_few_conjugates(name):
+    assert len(truth(name, 3.6)) / 2 < len(candidates(name, 3.6, "compiled")) < 6 * len(truth(name, 3.6))
+
+
+@pytest.mark.parametrize("name", ["m015", "m004(30,1)"])
+@pytest.mark.parametrize("near_axis", [1.01, 1.2])
+def test_a_rival_wins_only_the_axes_that_it_looks_at(name, near_axis, monkeypatch):
+    """Here most axes are so far that they have to meet the tetrahedron, which that of a nearer rival may miss."""
+    for module in rounds, pairing:
+        monkeypatch.setattr(module, "NEAR_AXIS", near_axis)
+    assert lengths(paired(name, 2.2, engine="generic")) == truth(name, 2.2)
 
 
 def test_the_first_event_is_answered_at_once():
@@ -229,7 +245,7 @@ def test_every_point_of_the_ball_projects_into_the_shadow(kappa):
     with FINE.working():
         for _ in range(300):
             frame, radius = random_matrix(rng, rng.choice([0.5, 2, 6])), rng.uniform(0.1, 4)
-            search = formulas.Search(0, *cosh_and_sinh_above(radius), 0, 1)
+            search = formulas.Search(0, 1, *cosh_and_sinh_above(radius), 0, 1)
             centre, height, close = formulas.projection(FINE, frame, kappa)
             shadow = formulas.shadow_of(*FINE.disc(centre), FINE.upper(height), kappa, search)
             x, y, stretched = *random_matrix(rng, 1)[:2], acb(radius / 2).exp()
@@ -244,6 +260,7 @@ def test_every_point_of_the_ball_projects_into_the_shadow(kappa):
                 z = acb(gap.real, acb(0, gap.imag).exp().arg()) / kappa + shadow.centre
             assert close and abs(z.real - shadow.centre.real) < shadow.along
             assert abs(z.imag - shadow.centre.imag) < shadow.around
+            assert kappa or abs(z - shadow.centre) < shadow.along
 
 
 def blurred(rng, m, blur):
@@ -262,16 +279,59 @@ def test_the_kernels_midpoints_and_products_hold_the_truth(blur):
             trace = sum(product(u, inverse(v))[::3])
             p, q = (origin_seen_from([a + sign * b for a, b in zip(u, v, strict=True)]) for sign in (1, -1))
             exact = [abs(trace - 2) * a + abs(trace + 2) * b for a, b in zip(p, q, strict=True)]
-            t, x, y, z, error = tiles_kernel._midpoint(near_u, near_v, blur)
+            t, x, y, z, error = unwanted_kernel.midpoint(near_u, near_v, blur)
             assert all(abs(a - b) < error for a, b in zip(exact, (t, complex(x, y), z), strict=True))
             errors = [blur * np.linalg.norm(m) for m in (near_u, near_v)]
-            found, error = neighbourhoods_kernel._times(near_u, errors[0], near_v, errors[1])
+            found, error = unwanted_kernel.times(near_u, errors[0], near_v, errors[1])
             assert sum(abs(a - b) ** 2 for a, b in zip(product(u, v), found, strict=True)) < error**2
+
+
+@pytest.mark.parametrize("blur", [2.0**-17, 2.0**-45])
+def test_a_midpoint_on_the_boundary_of_a_neighbourhood_is_kept(blur):
+    rng, dropped = random.Random(4), 0
+    with FINE.working():
+        for _ in range(200):
+            u, v = (random_matrix(rng, rng.choice([0.7, 30])) for _ in range(2))
+            kappa, scale = rng.choice([0.0, 0.03, 0.9]), abs(sum(product(u, inverse(v))[::3]) ** 2 - 4)
+            head, tail = (formulas.level_at_midpoint(u, v, end) * scale for end in formulas.ends(FINE, kappa))
+            arguments = blurred(rng, u, blur), blurred(rng, v, blur), blur, kappa
+            assert shifts_kernel._midpoint_may_be_inside(*arguments, FINE.upper(head * tail))
+            dropped += not shifts_kernel._midpoint_may_be_inside(*arguments, FINE.upper(head * tail) / 2)
+    assert dropped > 50
+
+
+def test_the_trace_and_the_displacement_bound_the_midpoints_distance_and_factor():
+    rng = random.Random(5)
+    with FINE.working():
+        for _ in range(200):
+            g = random_matrix(rng, rng.choice([0.7, 3]))
+            (excess, twist), q, cosh_d = stretch(g), abs(g[0] + g[3]) ** 2 / 2, origin_seen_from(g)[0]
+            line = axis(FINE, g, eigenvalue(FINE, g))
+            cosh_squared = math.prod(sum(abs(z) ** 2 for z in line[k::2]) for k in (0, 1))
+            assert cosh_squared * (excess + 2) * (q - 2) < (cosh_d + 1) * q
+            assert cosh_squared * twist**2 < (q + 2) * (cosh_d + 1)
+
+
+@kernel
+def _lattice_point_in_doubles(corners, a, b):
+    point = shifts_kernel._lattice_point(corners[0], a, b)
+    return point.mid, point.rad
+
+
+@pytest.mark.parametrize("name", ["m015", "m004(30,1)"])
+def test_the_kernels_lattice_points_hold_the_truth(name):
+    rng, table = random.Random(6), load(name).attempt(FINE, rounds.corner_table)
+    u, v = load(name).attempt(FINE, frames.corners_of)[0, 0].cusp.basis
+    with FINE.working():
+        for _ in range(200):
+            a, b = (rng.randint(-(10**6), 10**6) for _ in range(2))
+            centre, radius = _lattice_point_in_doubles(table, a, b)
+            assert abs(u * a + v * b - centre) < radius < 1e-7
 
 
 @kernel
 def _shift_in_doubles(kappa, w, radius, entries):
-    for k, entry in enumerate(neighbourhoods_kernel._shift(kappa, Ball(w, radius))):
+    for k, entry in enumerate(shifts_kernel._shift(kappa, Ball(w, radius))):
         entries[k, 0], entries[k, 1] = entry.mid, entry.rad
 
 
@@ -284,3 +344,9 @@ def test_the_kernels_shift_holds_the_truth():
             for (centre, radius), exact in zip(entries, frames.shift(FINE, kappa, acb(w) + error), strict=True):
                 assert abs(exact - complex(centre)) <= radius.real
                 assert radius.real < (1e-10 + 1e4 * error) * np.exp(kappa * abs(w) / 2)
+
+
+def test_a_route_is_left_unfiled_only_if_nothing_can_repeat_it():
+    """The square of the first has the excess 6, and the third may be a conjugate of the second."""
+    low = np.array([1.0, 2.0, 2.0, 3.0, 6.0])
+    assert repeats._alone(repeats._Measured(None, low, low + 1e-6)).tolist() == [False, False, True, True, True]
