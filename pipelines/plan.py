@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -12,7 +13,13 @@ from ..geometry.orbit import cost as orbit_cost
 from ..geometry.orbit.covering import Unsuitable
 from ..geometry.orbit.planning import planned, planned_if_it_pays
 from ..geometry.orbit.tiling import Orbit
-from ..geometry.pairs.cost import BYTES_PER_GEODESIC, SECONDS_TO_START, pairing_memory, pairing_seconds
+from ..geometry.pairs.cost import (
+    BYTES_PER_GEODESIC,
+    SECONDS_TO_START,
+    pairing_memory,
+    pairing_seconds,
+    seconds_as_a_rival,
+)
 from ..geometry.structure.manifold import HyperbolicManifold
 from ..geometry.tiling import cost
 from ..operators.options import Options
@@ -57,6 +64,26 @@ def fastest_description(
     return cost.fastest(manifold, options.backend_of("tile"), price, limits.check, limits.seconds_left)
 
 
+def _plan_to_tile(manifold: HyperbolicManifold, options: Options, reach: float) -> Plan:
+    """The cheaper of the two methods that tile."""
+    try:
+        found = prices(manifold, options.backend_of("tile"), options, min(reach, cost.HOPELESS))
+    except InsufficientPrecision:
+        return Plan(manifold, options)  # The stages will say why.
+    method = min(found, key=found.__getitem__)
+    return Plan(manifold, options, method, None, found[method])
+
+
+def _or_by_an_orbit(plan: Plan, reach: float, limits: Limits) -> Plan:
+    """If that promises to be faster."""
+    if plan.seconds is None:
+        return plan
+    backend, engine = plan.options.backend_of("tile"), plan.options.engine_of("tile")
+    rival = seconds_as_a_rival(plan.seconds, reach) if plan.method == "pairs" else math.inf
+    orbit = planned_if_it_pays(plan.manifold, backend, engine, reach, limits.check, rival)
+    return Plan(plan.manifold, plan.options, "orbit", orbit) if orbit else plan
+
+
 def plan_as_given(manifold: HyperbolicManifold, options: Options, reach: float, limits: Limits) -> Plan:
     """For a search up to about the length `reach`."""
     backend, engine = options.backend_of("tile"), options.engine_of("tile")
@@ -64,23 +91,22 @@ def plan_as_given(manifold: HyperbolicManifold, options: Options, reach: float, 
         return Plan(manifold, options, "orbit", planned(manifold, backend, engine, reach, limits.check))
     if options.method != "auto":
         return Plan(manifold, options, options.method)
-    try:
-        found = prices(manifold, backend, options, min(reach, cost.HOPELESS))
-    except InsufficientPrecision:
-        return Plan(manifold, options)  # The stages will say why.
-    method = min(found, key=found.__getitem__)
-    orbit = planned_if_it_pays(manifold, backend, engine, reach, limits.check, found[method])
-    return Plan(manifold, options, "orbit" if orbit else method, orbit, None if orbit else found[method])
+    return _or_by_an_orbit(_plan_to_tile(manifold, options, reach), reach, limits)
 
 
 def fastest_plan(manifold: HyperbolicManifold, options: Options, reach: float, limits: Limits) -> Plan:
     """On another triangulation, if that promises to be clearly faster."""
-    given, backend, engine = None, options.backend_of("tile"), options.engine_of("tile")
-    # With cusps and a short geodesic, a Dirichlet domain takes longer to find than a small job does by pairs.
-    is_small = options.method == "auto" and reach <= cost.REACH_BEFORE_AN_ORBIT and not manifold.filled_cusps
+    if options.method == "auto" and reach <= cost.REACH_BEFORE_AN_ORBIT and not manifold.filled_cusps:
+        # With cusps and a short geodesic, a Dirichlet domain takes longer to find than a small job does by pairs.
+        # So the description is settled first, and may make that geodesic a core curve.
+        plan = _plan_to_tile(manifold, options, reach)
+        if plan.seconds is not None and cost.is_worth_a_search(manifold, plan.seconds):
+            faster = fastest_description(manifold, options, reach, limits)
+            plan = plan if faster is manifold else _plan_to_tile(faster, options, reach)
+        return _or_by_an_orbit(plan, reach, limits)
+    given = None
     with suppress(Unsuitable):
-        if not (is_small and cost.is_crowded(manifold, backend, engine)):
-            given = plan_as_given(manifold, options, reach, limits)
+        given = plan_as_given(manifold, options, reach, limits)
     # A narrow Dirichlet domain leaves nothing to gain. A wide one may come from a short geodesic, which
     # another description makes a core curve.
     if given and given.orbit and given.orbit.is_narrow:

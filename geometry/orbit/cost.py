@@ -31,6 +31,12 @@ def search_seconds(manifold: HyperbolicManifold, covering_cosh: float, length: f
     return SECONDS_PER_NODE * nodes_within(manifold, covering_cosh**2 * (math.cosh(length) + 1) - 1)
 
 
+def typical_search_seconds(manifold: HyperbolicManifold, length: float) -> float:
+    """Before a domain is known, by a fit to the census and to knots. A larger one has more faces, and costs more."""
+    volume = rough_volume(manifold)
+    return search_seconds(manifold, math.sqrt(1.5 + 0.45 * volume), length) * (1 + volume / 25)
+
+
 def memory(length: float, kept: bool) -> float:
     """In bytes: for the largest window, for the rest of its search, and for all the geodesics if they are kept."""
     count = geodesics_up_to(length)

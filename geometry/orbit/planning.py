@@ -15,14 +15,21 @@ from ..structure.manifold import HyperbolicManifold
 from ..tiling.cost import HOPELESS, rough_volume, tile_counts, tiling_seconds
 from .certificate import CertifiedOrbit
 from .choosing import Choice, Chooser
-from .cost import SECONDS_PER_GENERIC_NODE, SECONDS_PER_GEODESIC, SECONDS_PER_NODE, geodesics_up_to, search_seconds
+from .cost import (
+    SECONDS_PER_GENERIC_NODE,
+    SECONDS_PER_GEODESIC,
+    SECONDS_PER_NODE,
+    geodesics_up_to,
+    search_seconds,
+    typical_search_seconds,
+)
 from .covering import WIDEST, Unsuitable
 from .search_kernel import walk_subtrees
 from .tiling import Orbit, completion
 
 SECONDS_TO_MEASURE = 7e-5
 """For each geodesic, after tiling by tetrahedra."""
-SECONDS_TO_START, SECONDS_PER_SQUARED_TETRAHEDRON = 0.015, 5e-4
+SECONDS_TO_START, SECONDS_PER_SQUARED_TETRAHEDRON = 0.015, 3e-4
 SECONDS_TO_IMPROVE, MOST_IMPROVEMENTS = 0.012, 40
 """Effort is counted by these prices, never by the clock, so that runs repeat."""
 WORTH_ANOTHER_PLAN = 0.4
@@ -84,16 +91,19 @@ def planned_if_it_pays(
     check: Check = no_limits,
     rival: float = math.inf,
 ) -> Orbit | None:
-    """None if the paper's tiling by tetrahedra promises to be faster, or a `rival` search of so many seconds."""
+    """None if the paper's tiling by tetrahedra promises to be faster, or a `rival` that takes so many seconds."""
     if length > HOPELESS:
         return None
-    spare = (SECONDS_TO_MEASURE - SECONDS_PER_GEODESIC) * geodesics_up_to(length) - SECONDS_TO_START
+    geodesics = geodesics_up_to(length)
     # If the precision is too low, the stages will say so.
     with suppress(Unsuitable, InsufficientPrecision):
         # At the kernel's price, whatever the engine, so that both choose the same method.
-        spare += min(rival, tiling_seconds(tile_counts(manifold, backend, length, engine), COMPILED))
+        tiling = tiling_seconds(tile_counts(manifold, backend, length, engine), COMPILED)
+        spare = min(rival, tiling + SECONDS_TO_MEASURE * geodesics) - SECONDS_PER_GEODESIC * geodesics
+        spare -= SECONDS_TO_START
         setting_up = SECONDS_PER_SQUARED_TETRAHEDRON * len(manifold.triangulation) ** 2
-        if spare >= setting_up and rough_volume(manifold) <= LARGEST_VOLUME:
+        # The search for a domain is wasted if the rival then wins, so a typical domain has to promise enough.
+        if spare >= setting_up + typical_search_seconds(manifold, length) and rough_volume(manifold) <= LARGEST_VOLUME:
             return _best(manifold, backend, engine, length, spare, check)
     return None
 

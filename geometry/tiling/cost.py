@@ -6,7 +6,7 @@ import cmath
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import lru_cache, partial
+from functools import lru_cache
 
 from ...arithmetic import Backend, Floating
 from ...arithmetic.errors import InsufficientPrecision, LenspecError
@@ -83,15 +83,6 @@ def tile_counts(
 ) -> list[float]:
     """About so many tiles each base point needs, for the geodesics up to this length."""
     return manifold.attempt(backend, lambda geometry: _tile_counts(geometry, length, engine, crowded), None, engine)
-
-
-def is_crowded(manifold: HyperbolicManifold, backend: Backend, engine: Engine) -> bool:
-    """Whether it seems to have a short geodesic that is no core curve."""
-    try:
-        radii = manifold.attempt(backend, partial(radii_of, engine=engine), None, engine)
-    except InsufficientPrecision:
-        return False  # The stages will say why.
-    return any(t.truncated_cosh > FLAT for t in radii)
 
 
 def tiling_seconds(counts: Sequence[float], engine: Engine) -> float:
