@@ -6,12 +6,15 @@ import itertools
 import math
 from collections.abc import Iterable, Iterator
 
-from ..structure.manifold import HyperbolicManifold
+from ...arithmetic.backend import Backend
+from ..structure.lengths import complex_length, core_element
+from ..structure.manifold import Geometry, HyperbolicManifold
 from ..tiling.cost import rough_volume
 from .search import Window
 
 SECONDS_PER_NODE, SECONDS_PER_GENERIC_NODE = 7e-8, 4e-4
 SECONDS_PER_GEODESIC = 7e-6
+SECONDS_FOR_AN_AWKWARD_CORE = 0.1
 BYTES_PER_GEODESIC, BYTES_WHILE_SORTING, BYTES_WHILE_HELD = 60, 130, 25
 MOST_IN_A_WINDOW, MOST_IN_A_SEARCH, MOST_CUTS = 3_000_000, 20_000_000, 10_000
 
@@ -35,6 +38,19 @@ def typical_search_seconds(manifold: HyperbolicManifold, length: float) -> float
     """Before a domain is known, by a fit to the census and to knots. A larger one has more faces, and costs more."""
     volume = rough_volume(manifold)
     return search_seconds(manifold, math.sqrt(1.5 + 0.45 * volume), length) * (1 + volume / 25)
+
+
+def has_awkward_core(manifold: HyperbolicManifold, backend: Backend) -> bool:
+    """The powers of a short core give a domain up to hundreds of faces, until those are too small for doubles to see.
+
+    A far shorter one cannot be told from a cusp, and the domain is then sought in vain.
+    """
+
+    def lengths(geometry: Geometry) -> list[float]:
+        found = (complex_length(geometry, core_element(manifold, cusp), cusp) for cusp in manifold.filled_cusps)
+        return [geometry.bk.upper(core.length) for core in found]
+
+    return any(2e-4 < length < 1e-2 or length < 1e-11 for length in manifold.attempt(backend, lengths))
 
 
 def memory(length: float, kept: bool) -> float:

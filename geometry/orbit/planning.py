@@ -16,10 +16,12 @@ from ..tiling.cost import HOPELESS, rough_volume, tile_counts, tiling_seconds
 from .certificate import CertifiedOrbit
 from .choosing import Choice, Chooser
 from .cost import (
+    SECONDS_FOR_AN_AWKWARD_CORE,
     SECONDS_PER_GENERIC_NODE,
     SECONDS_PER_GEODESIC,
     SECONDS_PER_NODE,
     geodesics_up_to,
+    has_awkward_core,
     search_seconds,
     typical_search_seconds,
 )
@@ -103,7 +105,10 @@ def planned_if_it_pays(
         spare -= SECONDS_TO_START
         setting_up = SECONDS_PER_SQUARED_TETRAHEDRON * len(manifold.triangulation) ** 2
         # The search for a domain is wasted if the rival then wins, so a typical domain has to promise enough.
-        if spare >= setting_up + typical_search_seconds(manifold, length) and rough_volume(manifold) <= LARGEST_VOLUME:
+        margin = spare - setting_up - typical_search_seconds(manifold, length)
+        if margin < 0 or rough_volume(manifold) > LARGEST_VOLUME:
+            return None
+        if margin > SECONDS_FOR_AN_AWKWARD_CORE or not has_awkward_core(manifold, backend):
             return _best(manifold, backend, engine, length, spare, check)
     return None
 
