@@ -50,7 +50,7 @@ def has_awkward_core(manifold: HyperbolicManifold, backend: Backend) -> bool:
         found = (complex_length(geometry, core_element(manifold, cusp), cusp) for cusp in manifold.filled_cusps)
         return [geometry.bk.upper(core.length) for core in found]
 
-    return any(2e-4 < length < 1e-2 or length < 1e-11 for length in manifold.attempt(backend, lengths))
+    return any(2e-4 < length < 5e-3 or length < 1e-11 for length in manifold.attempt(backend, lengths))
 
 
 def memory(length: float, kept: bool) -> float:

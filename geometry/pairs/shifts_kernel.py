@@ -218,7 +218,7 @@ def pair_neighbourhoods(
                 count += _try(bk, base, search, rivals, here, listed, i, trials, lanes, finds[count:])
                 return (i, index(j)), count
             work += WORK_PER_SHIFT * shifts
-            offset = Ball(corners[listed[j].corner].offset, 0.0) - here.offset  # type: ignore[operator]
+            offset = Ball(corners[listed[j].corner].offset, 0.0) - here.offset
             for b in range(b_start, b_stop):
                 for a in range(a_start, a_stop):
                     point: Any = _lattice_point(here, a, b)

@@ -188,6 +188,13 @@ def test_auto_pairs_the_tiles_of_a_large_manifold_only_for_long_geodesics():
     assert [lenspec.length_spectrum(load("K14a1000"), length).method for length in (1, 4)] == ["tetrahedra", "pairs"]
 
 
+@pytest.mark.parametrize(("name", "max_len"), [("o9_07586", 4), ("m004(100,1)", 5), ("m004(1000000000000,1)", 5)])
+def test_auto_seeks_no_dirichlet_domain_that_would_take_longer_than_the_pairs(name, max_len, monkeypatch):
+    """A short geodesic, a core whose powers give hundreds of faces, and a core that looks like a cusp."""
+    monkeypatch.setattr("lenspec.geometry.orbit.planning.Chooser", None)
+    assert lenspec.length_spectrum(name, max_len, engine="compiled").method == "pairs"
+
+
 def test_a_recording_of_tiles_replays_by_pairs(tmp_path):
     file = tmp_path / "tiles.jsonl"
     file.write_text(
