@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ..arithmetic import Backend, resolve
-from ..geometry.structure.lengths import complex_length, core_element
+from ..geometry.structure.lengths import core_length
 from ..geometry.structure.manifold import Geometry
 from ..streams import Tally, stage
 from ..streams.stages import Operator
@@ -21,10 +21,7 @@ class _Injection(ManifoldWorker[Candidates, Candidates]):
         manifold = self.manifold
 
         def lower_bounds(geometry: Geometry) -> dict[int, float]:
-            return {
-                cusp: geometry.bk.lower(complex_length(geometry, core_element(manifold, cusp), cusp).length)
-                for cusp in manifold.filled_cusps
-            }
+            return {cusp: geometry.bk.lower(core_length(geometry, cusp).length) for cusp in manifold.filled_cusps}
 
         self.waiting = manifold.attempt(self.backend, lower_bounds, self.tally)
 

@@ -7,7 +7,6 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cache, partial
 
 from ..arithmetic import Backend
 from ..arithmetic.errors import BadInput
@@ -60,9 +59,10 @@ class Tiling(Worker[Centre, Tiles]):
     def finish(self) -> Iterator[Tiles]:
         # Only the kernels release the GIL, so threads would gain the generic engine nothing.
         threads = self.jobs if self.engine.has_kernels else 1
-        radii = cache(partial(all_radii, backend=self.backend, engine=self.engine, tally=self.tally))
+        manifolds = dict.fromkeys(c.manifold for c in self.centres if isinstance(c, Point))
+        radii = {manifold: all_radii(manifold, self.backend, self.engine, self.tally) for manifold in manifolds}
         points = {
-            c: PointTiling(c, self.backend, self.engine, self.tally, radii(c.manifold)[c.base])
+            c: PointTiling(c, self.backend, self.engine, self.tally, radii[c.manifold][c.base])
             for c in self.centres
             if isinstance(c, Point)
         }

@@ -69,25 +69,27 @@ def core_element(manifold: HyperbolicManifold, cusp: int, exponent: int = 1) -> 
     return manifold.tori[cusp].element(r - relations * p, s - relations * q)
 
 
-def _core_length(geometry: Geometry, cusp: int) -> ComplexLength:
+def core_length(geometry: Geometry, cusp: int) -> ComplexLength:
     """r H(m) + s H(l), from which p H(m) + q H(l) = 2 pi i removes one holonomy, and all cancellation."""
     meridian, longitude = geometry.manifold.tori[cusp].holonomies
     p, q = filling(geometry.manifold, cusp)
     r, s = core_slope(p, q)
     form, divisor, turn = (meridian, -q, Fraction(s, q)) if abs(q) >= abs(p) else (longitude, p, Fraction(r, p))
     rest = evaluate(form, geometry.logarithms, geometry.bk.complex(0)) / divisor
-    return ComplexLength(rest.real, rest.imag, turn)
+    return _positive(geometry.bk, rest.real, rest.imag, turn)
 
 
 def complex_length(geometry: Geometry, element: Element, core_curve: int | None = None) -> ComplexLength:
+    if core_curve is not None:
+        return core_length(geometry, core_curve)
     bk = geometry.bk
-    if core_curve is None:
-        value = eigenvalue(bk, geometry.matrix(element))
-        # The sign is free, and this one keeps the logarithm off its branch cut.
-        half = bk.log(value if bk.approx(value).real >= 0 else -value)
-        length, angle, turn = half.real * 2, half.imag * 2, Fraction(0)
-    else:
-        length, angle, turn = _core_length(geometry, core_curve)
+    value = eigenvalue(bk, geometry.matrix(element))
+    # The sign is free, and this one keeps the logarithm off its branch cut.
+    half = bk.log(value if bk.approx(value).real >= 0 else -value)
+    return _positive(bk, half.real * 2, half.imag * 2, Fraction(0))
+
+
+def _positive(bk: Backend, length: Number, angle: Number, turn: Fraction) -> ComplexLength:
     if bk.lower(length) > 0:
         return ComplexLength(length, angle, turn)
     if bk.upper(length) < 0:

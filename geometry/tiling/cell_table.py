@@ -80,7 +80,11 @@ def copy_rows(old: Array, new: Array) -> None:
 class CellTable:
     """It starts with the cells that were reached before, which count as round 1, and with no room for more."""
 
+    rows, size, capacity = np.empty((0, 3), np.int32), 0, 0
+
     def __init__(self, reached: Collection[Cell]) -> None:
+        if not reached:
+            return
         # The kernel gives up before it gets to any other cell.
         fitting = [c for c in reached if c[0] < MOST_TETRAHEDRA and max(map(abs, c[1:])) <= LARGEST_COORDINATE + 1]
         self.rows = np.empty((len(fitting), 3), np.int32)

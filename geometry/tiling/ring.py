@@ -10,9 +10,9 @@ from .point_tiling_kernel import TILE
 class Ring:
     """They wait in `tiles`, whose length is a power of 2, from `head` to `tail` modulo that."""
 
+    tiles, head, tail = np.empty(0, TILE), 0, 0
+
     def __init__(self, expected_tiles: int) -> None:
-        self.tiles = np.empty(0, TILE)
-        self.head = self.tail = 0
         # A larger ring than is needed at first saves copying later.
         self._planned = expected_tiles // 5
 

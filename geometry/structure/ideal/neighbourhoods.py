@@ -70,15 +70,18 @@ class Layout:
     def corner(self, triangle: Triangle, i: int) -> Number:
         return self.offsets[triangle] + self.scales[triangle] * self.shapes[triangle[0]].corners[i % 3]
 
-    def _side(self, triangle: Triangle, i: int) -> tuple[Number, Number]:
-        """Where side i starts, and its vector."""
-        return self.corner(triangle, i + 1), self.scales[triangle] * self.shapes[triangle[0]].sides[i]
+    def _side(self, triangle: Triangle, i: int) -> Number:
+        """The vector of side i, which starts at corner i + 1."""
+        return self.scales[triangle] * self.shapes[triangle[0]].sides[i]
+
+    def ratio(self, seam: Crossing) -> Number:
+        """Of the similarity that moves the seam's target up against its source."""
+        return -self._side(seam.source, seam.exit) / self._side(seam.target, seam.entry)
 
     def similarity(self, seam: Crossing) -> tuple[Number, Number]:
-        """The (a, b) for which a w + b moves the seam's target up against its source."""
-        start, side = self._side(seam.source, seam.exit)
-        ratio = -side / self._side(seam.target, seam.entry)[1]
-        return ratio, start - ratio * self.corner(seam.target, seam.entry + 2)
+        """The (a, b) for which that is a w + b."""
+        ratio = self.ratio(seam)
+        return ratio, self.corner(seam.source, seam.exit + 1) - ratio * self.corner(seam.target, seam.entry + 2)
 
 
 class Corner(NamedTuple):
@@ -117,7 +120,7 @@ def corners(bk: Backend, torus: Torus, filled: bool, shapes: Sequence[Shape]) ->
         return {triangle: Corner(scale, (scale,) * 3, None) for triangle, scale in scales.items()}
 
     layout = Layout(bk, torus, shapes)
-    ratio, shift = max(map(layout.similarity, torus.seams), key=lambda s: abs(bk.approx(s[0]) - 1))
+    ratio, shift = layout.similarity(max(torus.seams, key=lambda seam: abs(bk.approx(layout.ratio(seam)) - 1)))
     if not bk.certainly_less(0, abs(ratio - 1)):
         raise InsufficientPrecision("a filling is so large that its cusp cannot be told from a complete one")
     fixed_point, found = shift / (1 - ratio), {}

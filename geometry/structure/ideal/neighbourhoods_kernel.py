@@ -88,12 +88,16 @@ def bound_sizes(cusps: Array, shapes: Array, scales: Array, limits: Array, areas
 
 
 @kernel
-def _place_origins(cusps: Array, shapes: Array, scales: Array, sizes: Array, feet: Array, roots: Array) -> None:
-    cuts: Any = np.empty((4, 3))
+def place_origins(shapes: Array, cuts: Any, feet: Array, roots: Array) -> None:
     for t in range(len(shapes)):
-        for v in range(4):
-            cuts[v] = scales[t, v, 0].real * sizes[cusps[t, v]]
-        feet[t], roots[t] = central_point(shapes[t, 0], cuts)
+        feet[t], roots[t] = central_point(shapes[t], cuts[t])
+
+
+def central_points(shapes: Array, cuts: Array) -> tuple[Origin, ...]:
+    """The `central_point` of each tetrahedron."""
+    feet, roots = np.empty(len(shapes), np.complex128), np.empty(len(shapes))
+    place_origins(shapes, cuts, feet, roots)
+    return tuple(map(Origin, feet.tolist(), roots.tolist()))
 
 
 def chosen_in_doubles(horotriangles: Horotriangles, count: int) -> Choices | None:
@@ -104,6 +108,6 @@ def chosen_in_doubles(horotriangles: Horotriangles, count: int) -> Choices | Non
         return None
     pairs = {(i, j): limit for i, row in enumerate(limits.tolist()) for j, limit in enumerate(row) if limit}
     sizes = unbiased_sizes(areas.tolist(), pairs)
-    feet, roots = np.empty(len(shapes), np.complex128), np.empty(len(shapes))
-    _place_origins(cusps, shapes, scales, np.array(sizes), feet, roots)
-    return Choices(sizes, tuple(map(Origin, feet.tolist(), roots.tolist())))
+    # At a complete cusp, a vertex's three edges have one cut.
+    cuts = (scales[:, :, :1].real * np.array(sizes)[cusps, None]).repeat(3, axis=2)
+    return Choices(sizes, central_points(shapes[:, 0].copy(), cuts))

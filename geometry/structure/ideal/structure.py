@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cached_property
 
+import numpy as np
+
 from ....arithmetic.backend import Backend
 from ...doubles.engine import Engine
 from ...space.spinors import Beacons, Matrix, carrying
@@ -14,7 +16,14 @@ from ..equations import Equation
 from ..shapes import certified_shapes
 from ..tetrahedron import FACES, Choices
 from .neighbourhoods import Corner, Limits, Shape, areas, corners, insist_on_embedded, limits, unbiased_sizes
-from .neighbourhoods_kernel import Horotriangles, bound_sizes, chosen_in_doubles, horotriangles_of
+from .neighbourhoods_kernel import (
+    Horotriangles,
+    bound_sizes,
+    central_points,
+    chosen_in_doubles,
+    horotriangles_of,
+    place_origins,
+)
 from .origins import central_point
 from .tetrahedron import IdealTetrahedron, vertices_of
 
@@ -40,15 +49,19 @@ class IdealStructure:
         self._vertices: dict[int, Beacons] = {}
         if not chosen and self.suits_doubles and engine.runs(bound_sizes, SECONDS_TO_CHOOSE * len(self.shapes)):
             chosen = chosen_in_doubles(self.horotriangles, len(tori))
-        self.sizes, self.origins = chosen or self._chosen()
+        self.sizes, self.origins = chosen or self._chosen(engine)
 
-    def _chosen(self) -> Choices:
-        bk, origins = self.bk, []
+    def _chosen(self, engine: Engine) -> Choices:
+        bk = self.bk
         sizes = unbiased_sizes(areas(bk, self.triangulation, self.shapes, self._corners), self._limits)
-        for t, cusps in enumerate(self.triangulation.cusps):
-            cuts = [self._corners[t, v].rough_edges(bk, sizes[cusp]) for v, cusp in enumerate(cusps)]
-            origins.append(central_point(bk.approx(self.shapes[t].z), cuts))
-        return Choices(sizes, tuple(origins))
+        shapes = [bk.approx(shape.z) for shape in self.shapes]
+        cuts = [
+            [self._corners[t, v].rough_edges(bk, sizes[cusp]) for v, cusp in enumerate(cusps)]
+            for t, cusps in enumerate(self.triangulation.cusps)
+        ]
+        if engine.runs(place_origins):
+            return Choices(sizes, central_points(np.array(shapes), np.array(cuts)))
+        return Choices(sizes, tuple(map(central_point, shapes, cuts)))
 
     @cached_property
     def _corners(self) -> dict[Triangle, Corner]:

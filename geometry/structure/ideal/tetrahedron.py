@@ -120,7 +120,7 @@ class IdealTetrahedron(Tetrahedron):
     def hull(self) -> list[Matrix]:
         return [(x, x, y, y) for x, y in self.vertices]
 
-    @cached_property
+    @property
     def _single_faces(self) -> list[Four]:
         """Each as a combination of the faces."""
         zero, one = self.spans[0], -self.cosines[0]
@@ -128,7 +128,9 @@ class IdealTetrahedron(Tetrahedron):
 
     @cached_property
     def faces(self) -> list[Four]:
-        return [wall(self.bk, self.cosines, self.height, face) for face in self._single_faces]
+        """As `wall` gives them for a single face."""
+        scaled = [cosine / (self.height * 2) for cosine in self.cosines]
+        return [four([scaled[f ^ w] for w in range(4)]) for f in range(4)]
 
     @cached_property
     def walls(self) -> list[Four]:
