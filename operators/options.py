@@ -60,7 +60,7 @@ def positive_number(name: str, value: object) -> float:
 
 
 def whole_number(name: str, value: object, least: int, most: float = math.inf) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
+    if isinstance(value, bool) or not isinstance(value, (int, numbers.Integral)) or not least <= int(value) <= most:
         span = f"at least {least}" if most == math.inf else f"from {least} to {most}"
         raise BadInput(f"{name} must be a whole number, {span}, not {value!r}")
     return int(value)

@@ -11,14 +11,14 @@ from ..arithmetic.errors import InsufficientPrecision, LimitReached
 from ..geometry.doubles.engine import COMPILED, engine_for
 from ..geometry.orbit import cost as orbit_cost
 from ..geometry.orbit.covering import Unsuitable
-from ..geometry.orbit.planning import planned, planned_if_it_pays
+from ..geometry.orbit.planning import is_too_small_for_an_orbit, planned, planned_if_it_pays
 from ..geometry.orbit.tiling import Orbit
 from ..geometry.pairs.cost import (
     BYTES_PER_GEODESIC,
-    SECONDS_TO_START,
     pairing_memory,
     pairing_seconds,
     seconds_as_a_rival,
+    seconds_to_start,
 )
 from ..geometry.structure.manifold import HyperbolicManifold
 from ..geometry.tiling import cost
@@ -46,7 +46,7 @@ def prices(manifold: HyperbolicManifold, backend: Backend, options: Options, len
     engine, priced, found = options.engine_of("tile"), engine_for(options.backend_of("tile"), COMPILED), {}
     if options.method != "pairs":
         found["tetrahedra"] = cost.tiling_seconds(cost.tile_counts(manifold, backend, length, engine), priced)
-    if options.method == "pairs" or (options.method == "auto" and found["tetrahedra"] > SECONDS_TO_START):
+    if options.method == "pairs" or (options.method == "auto" and found["tetrahedra"] > seconds_to_start(manifold)):
         found["pairs"] = pairing_seconds(manifold, backend, length, engine, priced)
     return found
 
@@ -76,7 +76,7 @@ def _plan_to_tile(manifold: HyperbolicManifold, options: Options, reach: float) 
 
 def _or_by_an_orbit(plan: Plan, reach: float, limits: Limits) -> Plan:
     """If that promises to be faster."""
-    if plan.seconds is None:
+    if plan.seconds is None or is_too_small_for_an_orbit(plan.seconds, reach):
         return plan
     backend, engine = plan.options.backend_of("tile"), plan.options.engine_of("tile")
     rival = seconds_as_a_rival(plan.seconds, reach) if plan.method == "pairs" else math.inf

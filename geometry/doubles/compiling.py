@@ -16,7 +16,7 @@ __all__ = ["index", "inlined", "inner", "kernel", "prefetch"]
 
 class Kernel:
     def __init__(self, function: Callable[..., Any]) -> None:
-        self.function = function
+        self.function, self._loaded = function, False
         MARKED[self] = "kernel"
         functools.update_wrapper(self, function)
 
@@ -28,10 +28,11 @@ class Kernel:
     def compiled(self) -> Any:
         from .compiler import compile_lazily
 
-        return compile_lazily(self.function, self.sources)
+        compiled, self._loaded = compile_lazily(self.function, self.sources), True
+        return compiled
 
     def is_loaded(self) -> bool:
-        return "compiled" in vars(self)
+        return self._loaded
 
     def is_cached(self) -> bool:
         return cache.holds(self.function.__name__, self.sources.digest)
@@ -42,7 +43,7 @@ class Kernel:
         return self.compiled._numba_type_
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
-        if self.is_loaded():
+        if self._loaded:
             return self.compiled(*arguments, **named)
         with waiting_for_the_compiler():
             return self.compiled(*arguments, **named)

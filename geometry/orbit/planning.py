@@ -85,6 +85,11 @@ def planned(
     return orbit
 
 
+def is_too_small_for_an_orbit(tiling: float, length: float) -> bool:
+    """Whether a job with so many seconds of tiling is over before the orbit method has started."""
+    return length <= HOPELESS and tiling + SECONDS_TO_MEASURE * geodesics_up_to(length) < SECONDS_TO_START
+
+
 def planned_if_it_pays(
     manifold: HyperbolicManifold,
     backend: Backend,

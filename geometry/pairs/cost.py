@@ -23,6 +23,10 @@ BYTES_PER_GEODESIC = 1000
 """With its candidates, which all wait for the watermark."""
 
 
+def seconds_to_start(manifold: HyperbolicManifold) -> float:
+    return SECONDS_TO_START + SECONDS_PER_TETRAHEDRON * len(manifold.triangulation)
+
+
 def pairing_seconds(
     manifold: HyperbolicManifold, backend: Backend, length: float, engine: Engine, priced: Engine
 ) -> float:
@@ -32,7 +36,7 @@ def pairing_seconds(
     pairs = sum(count**2 for count in tile_counts(manifold, backend, length / 2, engine, crowded=False)) / (2 * size)
     compiled = SECONDS_PER_PAIR_WITH_TUBES if manifold.filled_cusps else SECONDS_PER_PAIR
     per_pair = compiled if priced.has_kernels else SECONDS_PER_GENERIC_PAIR
-    laying_out = SECONDS_TO_START + SECONDS_PER_TETRAHEDRON * size + SECONDS_PER_TILE * sum(counts)
+    laying_out = seconds_to_start(manifold) + SECONDS_PER_TILE * sum(counts)
     return tiling_seconds(counts, priced) + laying_out + per_pair * pairs
 
 

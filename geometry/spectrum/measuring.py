@@ -18,6 +18,8 @@ from .core_curves import CoreMarker
 from .fixed_point import MOST_DIGITS, RADIUS, SHORTEST, UNIT_IN_ONE
 from .geodesic import Geodesic
 
+ARRAYS_BLUR = Fraction(2 * RADIUS, UNIT_IN_ONE)
+
 
 class Measured(NamedTuple):
     low: float
@@ -72,7 +74,7 @@ class Measurer:
         run.sort(key=lambda item: item.length.lower)
         first, place, ranked = run[0].length, 0, []
         # What an array could not tell apart ties here too, so that the order does not depend on the engine.
-        blur = Fraction(2 * RADIUS, UNIT_IN_ONE) if self.digits <= MOST_DIGITS and run[0].low > SHORTEST else 0
+        blur = ARRAYS_BLUR if self.digits <= MOST_DIGITS and run[0].low > SHORTEST else 0
         for _, _, length, torsion, element, core_curve, letters in run:
             if length is not first and length.lower > first.upper + blur:
                 first, place = length, place + 1
