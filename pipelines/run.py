@@ -7,7 +7,6 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-import reactivex
 from reactivex import Observable
 
 from .. import operators
@@ -18,9 +17,10 @@ from ..geometry.spectrum.results import Provenance, Systole
 from ..geometry.structure.choosing import read_manifold
 from ..geometry.structure.manifold import HyperbolicManifold
 from ..geometry.tiling import cost
+from ..geometry.tiling.centres import points_of
 from ..operators.events import Geodesics, Progress, Representatives
 from ..operators.options import STAGES, Options
-from ..streams import Tally
+from ..streams import Tally, generate
 from ..streams.stages import watched
 from . import gathering
 from .limits import Limits
@@ -109,7 +109,7 @@ class Run:
 
     def _pipeline(self, plan: Plan) -> tuple[Observable[Any], tuple[Step, ...]]:
         self._method = plan.method
-        return reactivex.of(plan.orbit) if plan.orbit else operators.base_points(plan.manifold), STEPS[plan.method]
+        return generate(lambda: [plan.orbit] if plan.orbit else points_of(plan.manifold)), STEPS[plan.method]
 
     def _wired(self, stream: Observable[Any], steps: Sequence[Step], max_len: Fraction | None) -> Observable[Any]:
         # No known Margulis number is so small that a round below this would settle it.
@@ -153,10 +153,10 @@ class Run:
             refuse_the_impossible(plan, float(max_len), kept, self.limits.max_memory)
         stream: Observable[Geodesics] = self.events("filter_and_sort", max_len)
         if self.options.check and (max_len or 0) >= DEEP_ENOUGH and all(self.manifold.triangulation.fillings):
-            stream = stream.pipe(operators.check_trace_formula(max_len=max_len, engine=self.options.engine))
+            stream = operators.check_trace_formula(max_len=max_len, engine=self.options.engine)(stream)
         if max_len is not None:
-            stream = stream.pipe(operators.up_to(max_len))
-        return stream if count is None else stream.pipe(operators.shortest(count))
+            stream = operators.up_to(max_len)(stream)
+        return stream if count is None else operators.shortest(count)(stream)
 
     def spectrum(self, events: Observable[Geodesics], max_len: Fraction | None = None, kept: bool = True) -> Spectrum:
         """Of the events of `geodesics`, which know their `max_len`. Unless `kept`, the result lists no geodesic."""

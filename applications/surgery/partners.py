@@ -56,7 +56,7 @@ def by_geometry(filling: Filling, cutoff: Fraction) -> list[Slope] | None:
 
     whole = filling.cusped.volume
     found = losing(whole.lower - filling.volume.upper)
-    # More digits are sought only if they could shorten the list.
+    # This list is sound. More digits are sought only if the greatest possible loss would shorten it.
     if found != losing(whole.upper - filling.volume.lower) and filling.structure:
         return losing(whole.lower - filling.structure.volume.upper)
     return found

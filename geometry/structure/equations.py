@@ -81,7 +81,10 @@ def _independent_edge_equations(triangulation: Triangulation, tori: Sequence[Tor
 def gluing_equations(
     triangulation: Triangulation, tori: Sequence[Torus], turns_of: Turns = lambda form: 1
 ) -> list[Equation]:
-    """A geometric solution makes one turn about each edge and core curve. Any whole number gives a representation."""
+    """A geometric solution makes one turn about each edge and core curve. Any whole number gives a representation.
+
+    The last equations are those of the cusps, in order.
+    """
     equations = _independent_edge_equations(triangulation, tori, turns_of)
     for torus, filling in zip(tori, triangulation.fillings, strict=True):
         meridian, longitude = torus.holonomies
