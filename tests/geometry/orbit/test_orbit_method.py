@@ -17,13 +17,15 @@ from command_line import lenspec as command
 from lenspec import operators as op
 from lenspec.arithmetic import Arb, Floating
 from lenspec.geometry.doubles import products
+from lenspec.geometry.doubles.compiling import kernel
 from lenspec.geometry.doubles.engine import COMPILED
-from lenspec.geometry.doubles.wide_products import sharp_matrix
+from lenspec.geometry.doubles.wide_products import BLOCK, LANES, multiply_block, sharp_matrix, trace_in
 from lenspec.geometry.orbit import certificate, choosing, cost, selecting, tiling
 from lenspec.geometry.orbit.certificate import CertifiedOrbit
 from lenspec.geometry.orbit.planning import planned
 from lenspec.geometry.orbit.representatives_kernel import UNDECIDED
 from lenspec.geometry.orbit.search import Window
+from lenspec.geometry.orbit.words import Words
 from lenspec.geometry.space.spinors import axis, eigenvalue
 from lenspec.geometry.spectrum import measuring_kernel
 from lenspec.geometry.structure import dirichlet
@@ -122,6 +124,29 @@ def test_a_sharp_matrix_holds_the_truth():
         def check(certificate, word=word, balls=balls):
             for ball, truth in zip(balls, certificate.of_word(word), strict=True):
                 assert abs(truth - ball.mid) < ball.rad < 1e-15 * max(abs(other.mid) for other in balls)
+
+        orbit.attempt(Arb(512), COMPILED, check)
+
+
+@kernel
+def _traces_side_by_side(table, words, room, traces):
+    multiply_block(table, words[0], words[1], words[2], room[0])
+    for i in range(len(traces)):
+        traces[i, 0], traces[i, 1], traces[i, 2] = trace_in(room[0], i)
+
+
+def test_words_of_unequal_lengths_side_by_side_hold_their_traces():
+    """The later blocks are not full, and find the earlier ones' products in their room."""
+    orbit, chance, room = orbit_of("m004").certified, random.Random(1), np.zeros(1, BLOCK)
+    table = orbit.attempt(Arb(), COMPILED, lambda c: c.wide)
+    for count in LANES, 5, 1:
+        words = [bytes(chance.choices(range(len(table)), k=k)) for k in chance.sample(range(1, LANES + 1), count)]
+        _traces_side_by_side(table, Words.of(words).arrays, room, traces := np.empty((count, 3), np.complex128))
+
+        def check(certificate, words=words, traces=traces):
+            for word, (high, low, radius) in zip(words, traces.tolist(), strict=True):
+                a, _, _, d = certificate.of_word(word)
+                assert abs(a + d - high - low) < radius.real < 1e-18 * (1 + abs(high))
 
         orbit.attempt(Arb(512), COMPILED, check)
 

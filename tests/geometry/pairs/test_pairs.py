@@ -20,10 +20,13 @@ from lenspec.geometry.doubles.balls import Ball
 from lenspec.geometry.doubles.compiling import kernel
 from lenspec.geometry.doubles.hyperbolic import cosh_and_sinh_above
 from lenspec.geometry.pairs import formulas, frames, pairing, rounds, shifts_kernel, unwanted_kernel
+from lenspec.geometry.space.predicates import misses_spine
 from lenspec.geometry.space.spinors import axis, eigenvalue, inverse, level_along, origin_seen_from, product, stretch
 from lenspec.geometry.spectrum import repeats
 from lenspec.geometry.spectrum.candidates import is_useless
 from lenspec.geometry.spectrum.geodesic_array import GeodesicArray
+from lenspec.geometry.tiling.tiler import paths_to_lifts
+from lenspec.geometry.topology.words import Element
 from lenspec.streams import Tally, iterate
 
 WEEKS = "m003(-3,1)"
@@ -79,22 +82,26 @@ def test_the_geodesics_are_those_of_the_papers_tiling(name, structure):
 
 
 @pytest.mark.parametrize("name", ["m004", "m004(30,1)", "m129(0,0)(5,1)"])
-def test_every_conjugate_near_a_base_point_is_found(name, monkeypatch):
-    """A geodesic has so many that its own presence would hide the loss of some. Only powers of a core may be lost."""
+def test_without_rivals_a_base_point_finds_every_axis_that_it_sees(name, monkeypatch):
+    """Also those that miss its tetrahedron, since others leave them to it. Only powers of a core may be lost."""
     monkeypatch.setattr(rounds, "NEAR_RIVAL", 0)
     manifold, max_len = load(name), 3.6
     cores = [float(g.length) for g in paired(name, 1) if g.core_curve is not None]
+
+    def is_seen(geometry, base, g):
+        reach = min(geometry.tetrahedra[base].spine_cosh, formulas.NEAR_AXIS)
+        return not (is_useless(geometry, base, g) and misses_spine(geometry.bk, g, reach))
 
     def promised(elements, geometry):
         for element in elements:
             g = geometry.matrix(element)
             length = np.arccosh(1 + float(stretch(g)[0]))
             is_core = any(abs(math.remainder(length, core)) < 1e-9 for core in cores)
-            if length < max_len and not is_core and not is_useless(geometry, element.base, g):
+            if length < max_len and not is_core and is_seen(geometry, element.base, g):
                 yield element.base, round(min(formulas.rank([*map(complex, m)]) for m in (g, inverse(g))), 6)
 
-    stages = op.tile(max_len=max_len, engine="compiled"), op.pre_length(max_len=max_len, engine="compiled")
-    lifts = [element for event in iterate(op.base_points(manifold).pipe(*stages)) for element in event.elements]
+    events = iterate(op.base_points(manifold).pipe(op.tile(max_len=max_len, engine="compiled")))
+    lifts = [Element.of(e.centre.base, path) for e in events for path in paths_to_lifts(e.tiles, e.centre.base) if path]
     expected, found = (
         manifold.attempt(FINE, lambda geometry, some=some: set(promised(some, geometry)))
         for some in (lifts, candidates(name, max_len, "compiled"))
