@@ -10,29 +10,20 @@ from ..geometry.structure.volume import certified_volume
 from ..operators.help import explains_options
 from ..operators.options import Keywords, Options
 from ..pipelines import Run
+from ..pipelines.gathering import provenance_of
 from ..streams import Tally
 from .verdicts import Volume
 
 
 def volume_of(run: Run, tally: Tally | None = None) -> Volume:
     """In the backend of the stage that reports lengths. No search is needed, so none can be incomplete."""
-    backend, triangulation = run.options.backend_of("filter_and_sort"), run.manifold.triangulation
+    backend = run.options.backend_of("filter_and_sort")
     tally, started = tally or Tally(), perf_counter()
     found = certified_volume(run.manifold, backend, run.options.digits, tally)
     tally.seconds += perf_counter() - started
-    return Volume(
-        manifold=triangulation.name,
-        triangulation=triangulation.text,
-        rewritten=triangulation.rewritten,
-        notes=triangulation.notes,
-        backend=backend.name,
-        stages={},
-        bits=tally.bits,
-        lengths_certified=backend.rigorous,
-        completeness_proven=backend.rigorous,
-        structure=run.manifold.structure,
-        volume=found,
-    )
+    proven = {"lengths_certified": backend.rigorous, "completeness_proven": backend.rigorous}
+    provenance = provenance_of(run.manifold, backend=backend.name, stages={}, bits=tally.bits, **proven)
+    return Volume(**vars(provenance), volume=found)
 
 
 @explains_options
