@@ -48,7 +48,7 @@ def calls():
     yield "Systole, mean of 100 closed", [f"systole({name!r})" for name in geometric], mean
     yield "Systole, mean of four regular manifolds", [f"systole({name!r})" for name in REGULAR], mean
     yield "Systole of the cover of degree 100", ["systole(cover)"] * 3, median
-    yield "Systole of the hard knot", [f"systole({name!r})" for name in listed("hard_knot.txt")], mean
+    yield "Systole of the hard knot", [f"systole({name!r})" for name in listed("hard_knot.txt")] * 3, median
     yield "Margulis number, geometric mean of 28", [f"margulis({name!r})" for name in MARGULIS.split()], geometric_mean
     yield "Margulis up to 0.81, mean of 200 cusped", [f"margulis({name!r}, 0.81)" for name in sample(cusped, 200)], mean
     yield "Spectrum up to 5, median of 22", [f"length_spectrum({x!r}, 5)" for x in ["m004", WEEKS, *small]], median
