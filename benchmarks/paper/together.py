@@ -1,4 +1,4 @@
-"""A manifold's Margulis number and its cosmetic proof in one go, which takes a third less time than one by one.
+"""A manifold's Margulis number and its cosmetic proof in one go.
 
 They share the certified structure. And the Margulis growth hears all the short geodesics, from which the proof needs
 the systole.

@@ -34,12 +34,16 @@ class Filler:
         self.cusp = triangulation.fillings.index(None)
 
     @cached_property
+    def _gluing(self) -> Gluing:
+        return Gluing.of(self.triangulation)
+
+    @cached_property
     def _text(self) -> str:
-        return Gluing.of(self.triangulation).text()
+        return self._gluing.text()
 
     @cached_property
     def _size(self) -> float:
-        return Gluing.of(self.triangulation).size
+        return self._gluing.size
 
     @property
     def has_other_cusps(self) -> bool:

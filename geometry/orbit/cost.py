@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterable, Iterator
 
 from ...arithmetic.backend import Backend
-from ..structure.lengths import complex_length, core_element
+from ..structure.lengths import core_length
 from ..structure.manifold import Geometry, HyperbolicManifold
 from ..tiling.cost import rough_volume
 from .search import Window
@@ -47,8 +47,7 @@ def has_awkward_core(manifold: HyperbolicManifold, backend: Backend) -> bool:
     """
 
     def lengths(geometry: Geometry) -> list[float]:
-        found = (complex_length(geometry, core_element(manifold, cusp), cusp) for cusp in manifold.filled_cusps)
-        return [geometry.bk.upper(core.length) for core in found]
+        return [geometry.bk.upper(core_length(geometry, cusp).length) for cusp in manifold.filled_cusps]
 
     return any(2e-4 < length < 5e-3 or length < 1e-11 for length in manifold.attempt(backend, lengths))
 

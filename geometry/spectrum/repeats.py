@@ -57,10 +57,15 @@ def _joined(parts: Sequence[_Measured]) -> _Measured:
     return _Measured(ElementArray.joined(loops), np.concatenate(lows), np.concatenate(highs))
 
 
+def _below_square(low: Any) -> Any:
+    """At most the excess 2x(x + 2) of the square of an element whose excess x is at least this."""
+    return 2 * low * (low + 2) * DOWN
+
+
 def _alone(batch: _Measured) -> Array:
     """In a batch that is in order: those that are shorter than all later ones, while their squares are longer."""
     low, high = batch.low, batch.high
-    return np.asarray((np.append(low[1:], np.inf) > high) & (2 * low * (low + 2) * DOWN > high.max()))
+    return np.asarray((np.append(low[1:], np.inf) > high) & (_below_square(low) > high.max()))
 
 
 @lru_cache(4096)
@@ -162,8 +167,8 @@ class RepeatFilter:
     def _with_a_power_in(self, known: _Measured, low: float, high: float) -> Array:
         """Which of them may have a power with an excess in this range. No other can be repeated there."""
         possible = (known.low <= high) & (low <= known.high)
-        # A square has the excess 2x(x + 2). Few are short enough for that, and for them we compare lengths.
-        short = np.flatnonzero(~possible & (2 * known.low * (known.low + 2) * DOWN <= high))
+        # Few are short enough for a square, and for them we compare lengths.
+        short = np.flatnonzero(~possible & (_below_square(known.low) <= high))
         if len(short):
             lower, upper = np.array([*map(self._length_range, known.low[short], known.high[short])]).T
             shortest, longest = self._length_range(low, high)
@@ -171,7 +176,7 @@ class RepeatFilter:
         return np.asarray(possible)
 
     def _rivals(self, low: float, high: float) -> list[_Measured]:
-        near = (part for part, least, most in self._found if low <= most or 2 * least * (least + 2) * DOWN <= high)
+        near = (part for part, least, most in self._found if low <= most or _below_square(least) <= high)
         return [part.select(self._with_a_power_in(part, low, high)).compact() for part in near]
 
     def _sift(self, batch: _Measured) -> Generator[tuple[Sequence[Element], float], None, _Measured]:
