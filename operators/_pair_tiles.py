@@ -14,6 +14,7 @@ from ..geometry.doubles.hyperbolic import cosh_and_sinh_above
 from ..geometry.pairs.formulas import Search
 from ..geometry.pairs.rounds import Round, compact
 from ..geometry.spectrum.candidates import Reached, excess_above
+from ..geometry.structure.at_hand import GeometryAtHand
 from ..geometry.tiling.centres import Point, Tile
 from ..geometry.topology.words import Element
 from ..streams import Tally, stage
@@ -45,7 +46,8 @@ class _PairingTiles(ManifoldWorker[Tiles, Candidates]):
         self.watermark = 0.0
 
     def start(self) -> None:
-        self.reached = Reached(self.manifold, self.backend, self.engine, self.tally)
+        self.at_hand = GeometryAtHand(self.manifold, self.backend, self.engine, self.tally)
+        self.reached = Reached(self.at_hand)
 
     def work(self, event: Tiles) -> Iterator[Candidates]:
         if not isinstance(point := event.centre, Point):
@@ -82,7 +84,7 @@ class _PairingTiles(ManifoldWorker[Tiles, Candidates]):
         if not (half := self.reached.excess(base, radius)) > 0:
             return
         whole = 2 * half * (half + 2)  # cosh(l) - 1, from cosh(l / 2) - 1.
-        coshes = self.reached.spine_coshes()
+        coshes = [tetrahedron.spine_cosh for tetrahedron in self.at_hand.radii()]
         search = Search(base, coshes[base], *cosh_and_sinh_above(radius), least, min(self.most, whole * UP))
         self.paired[base] = whole * DOWN
         tiles = self.tiles[base] if self.paired[base] < self.most else self.tiles.pop(base)

@@ -9,6 +9,7 @@ from ..arithmetic import Backend
 from ..arithmetic.errors import BadInput
 from ..geometry.doubles.engine import Engine
 from ..geometry.spectrum.candidates import Reached, candidates, excess_above
+from ..geometry.structure.at_hand import GeometryAtHand
 from ..geometry.tiling.centres import Point
 from ..geometry.topology.elements import ElementArray
 from ..geometry.topology.words import Element
@@ -32,7 +33,8 @@ class PreLength(ManifoldWorker[Tiles, Candidates]):
         self.most = excess_above(backend, self.horizon)
 
     def start(self) -> None:
-        self.reached = Reached(self.manifold, self.backend, self.engine, self.tally)
+        self.at_hand = GeometryAtHand(self.manifold, self.backend, self.engine, self.tally)
+        self.reached = Reached(self.at_hand)
 
     def work(self, event: Tiles) -> Iterator[Candidates]:
         if not isinstance(point := event.centre, Point):
@@ -40,8 +42,7 @@ class PreLength(ManifoldWorker[Tiles, Candidates]):
         if self.is_first:
             yield self._event()
         self.tally.rejections += len(event.tiles)
-        found = candidates(self.manifold, point.base, event.tiles, self.most, self.backend, self.engine, self.tally)
-        for elements in filter(None, found):
+        for elements in filter(None, candidates(self.at_hand, point.base, event.tiles, self.most)):
             self.held.append(elements)
             if len(elements) > FEW or len(self.held) > FEW:
                 yield self._event()

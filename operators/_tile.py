@@ -11,8 +11,9 @@ from fractions import Fraction
 from ..arithmetic import Backend
 from ..arithmetic.errors import BadInput
 from ..geometry.doubles.engine import Engine
+from ..geometry.structure.at_hand import GeometryAtHand
 from ..geometry.tiling.centres import Centre, Horoball, Line, Point, Tile
-from ..geometry.tiling.point_tiling import PointTiling, all_radii
+from ..geometry.tiling.point_tiling import PointTiling
 from ..geometry.tiling.thin_tiling import ThinTiling
 from ..streams import Tally, Worker
 from .events import Tiles
@@ -60,12 +61,8 @@ class Tiling(Worker[Centre, Tiles]):
         # Only the kernels release the GIL, so threads would gain the generic engine nothing.
         threads = self.jobs if self.engine.has_kernels else 1
         manifolds = dict.fromkeys(c.manifold for c in self.centres if isinstance(c, Point))
-        radii = {manifold: all_radii(manifold, self.backend, self.engine, self.tally) for manifold in manifolds}
-        points = {
-            c: PointTiling(c, self.backend, self.engine, self.tally, radii[c.manifold][c.base])
-            for c in self.centres
-            if isinstance(c, Point)
-        }
+        at_hand = {manifold: GeometryAtHand(manifold, self.backend, self.engine, self.tally) for manifold in manifolds}
+        points = {c: PointTiling(c.base, at_hand[c.manifold]) for c in self.centres if isinstance(c, Point)}
         others = [
             ThinTiling(c, self.backend, self.engine, self.tally) for c in self.centres if isinstance(c, Horoball | Line)
         ]
@@ -73,8 +70,8 @@ class Tiling(Worker[Centre, Tiles]):
         lengths = (length for length in rounds(self.max_len) if length >= first)
         for length, following in itertools.pairwise(itertools.chain(lengths, [0.0])):
             # Each base point's memory is freed as soon as its last round is over.
-            tilings = (points[point] if following else points.pop(point) for point in list(points))
-            for event in side_by_side(map(self._round, tilings, itertools.repeat(length)), threads):
+            searches = (self._round(p, points[p] if following else points.pop(p), length) for p in list(points))
+            for event in side_by_side(searches, threads):
                 self.tally.elements += len(event.tiles)
                 yield event
             for other in others:
@@ -85,8 +82,8 @@ class Tiling(Worker[Centre, Tiles]):
             if not self.centres:
                 return
 
-    def _round(self, tiling: PointTiling, length: float) -> Iterator[Tiles]:
-        point, radius = tiling.point, tiling.radius_for(length)
+    def _round(self, point: Point, tiling: PointTiling, length: float) -> Iterator[Tiles]:
+        radius = tiling.radius_for(length)
         batches = tiling.grow(radius)
         del tiling
         for tiles, finished in batches:

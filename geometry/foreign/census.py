@@ -8,6 +8,7 @@ import string
 import threading
 from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...arithmetic.errors import BadInput
@@ -24,14 +25,11 @@ def _tables() -> dict[str, Any]:
 
 
 def _query(table: Any, sql: str, *values: object) -> Any:
-    try:
-        return table._connection.execute(sql, values)
-    except sqlite3.ProgrammingError:
-        # A connection serves only the thread that opened it.
-        opened, kind = vars(_this_thread), type(table)
-        if kind.__name__ not in opened:
-            opened[kind.__name__] = kind()
-        return opened[kind.__name__]._connection.execute(sql, values)
+    # A connection serves only the thread that opened it. An installed table does not change, so it needs no locks.
+    opened, path = vars(_this_thread), table._db_path
+    if path not in opened:
+        opened[path] = sqlite3.connect(f"{Path(path).absolute().as_uri()}?immutable=1&mode=ro", uri=True)
+    return opened[path].execute(sql, values)
 
 
 class _Cursor:
@@ -66,13 +64,23 @@ def look_up(name: str) -> Listed | None:
         # SnapPy's own pattern for the closed cubical manifolds misses their names.
         if known or (title.startswith("Cubical") and "cubecld" in name):
             for row in _query(table, table._select + " where name = ?", name).fetchall():
-                return Listed(partial(table._manifold_factory, row), _tetrahedra(table, row), known)
+                return _listed(table, row, known)
     return None
 
 
-def _tetrahedra(table: Any, row: tuple[str, ...]) -> int | None:
-    has_signature = table._select.startswith("select name, triangulation")
-    return _SIZE_LETTERS.index(row[1][0]) if has_signature and row[1][0] in _SIZE_LETTERS else None
+def _listed(table: Any, row: tuple[str, ...], known: bool) -> Listed:
+    build = partial(table._manifold_factory, row)
+    if not (table._select.startswith("select name, triangulation") and (signature := row[1])[0] in _SIZE_LETTERS):
+        return Listed(build, None, known)
+    is_filled = "m" in table.schema or "(" in signature
+    return Listed(build if is_filled else partial(_solved, signature), _SIZE_LETTERS.index(signature[0]), known)
+
+
+def _solved(signature: str) -> Manifold:
+    """As a table builds it, but sooner, since the peripheral curves are drawn before there are shapes."""
+    bare = snappy().Triangulation("empty")
+    bare._from_isosig(signature)
+    return bare.with_hyperbolic_structure()
 
 
 def is_census(name: str) -> bool:

@@ -14,8 +14,8 @@ from ..doubles.engine import Engine
 from ..space.minkowski import inner_product
 from ..space.predicates import FURTHEST_AXIS, is_identity
 from ..space.spinors import apply, columns, displacement, inverse, level, product
+from ..structure.at_hand import GeometryAtHand
 from ..structure.lengths import length_of_excess
-from ..tiling.centres import Point
 from ..tiling.point_tiling import PointTiling
 from ..tiling.tiler import paths_to_lifts
 from ..topology.words import Path
@@ -41,7 +41,7 @@ def _insist_on_a_thick_q(pairings: Pairings) -> None:
 def _loops_within(pairings: Pairings, radius: Number, engine: Engine) -> Iterator[Path]:
     """Every g for which gq is within the radius of p, and more. The tile of g holds gq, so the tiling finds it."""
     bk, base = pairings.bk, pairings.polyhedron.base
-    tiling = PointTiling(Point(pairings.geometry.manifold, base), bk, engine, Tally())
+    tiling = PointTiling(base, GeometryAtHand(pairings.geometry.manifold, bk, engine, Tally()))
     wider = bk.upper(radius + length_of_excess(bk, displacement(pairings.frame)))
     for tiles, _ in tiling.grow(max(wider, tiling.radius_for(0))):
         pairings.check()

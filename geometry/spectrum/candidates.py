@@ -17,19 +17,19 @@ from ..doubles.engine import Engine
 from ..doubles.hyperbolic import cosh_below
 from ..space.predicates import is_far_fetched, is_identity, misses_spine
 from ..space.spinors import Matrix, stretch
+from ..structure.at_hand import GeometryAtHand
 from ..structure.lengths import excess, length_of_excess
 from ..structure.manifold import Geometry, HyperbolicManifold
-from ..structure.tables import radii_of, tables_of
+from ..structure.tables import tables_of
 from ..tiling.centres import Tile
 from ..tiling.tiler import paths_to_lifts
 from ..topology.elements import ElementArray
 from ..topology.words import Element
-from .candidates_kernel import bound_excesses, keep_useful, measure, useful_elements
+from .candidates_kernel import bound_excesses, keep_useful, measure, on_grid, put_on_grid, useful_elements
 
 ELEMENTS_BETWEEN_PAUSES = 64
 SECONDS_PER_TILE, SECONDS_PER_ELEMENT = 2e-5, 2e-4
 """Roughly, in the generic code."""
-GRID_UNIT = math.pi / 4
 
 
 class Reached:
@@ -39,34 +39,24 @@ class Reached:
     of radius r, and whose length has cosh(length) <= cosh(R) / cosh(r).
     """
 
-    def __init__(self, manifold: HyperbolicManifold, backend: Backend, engine: Engine, tally: Tally) -> None:
-        self.manifold, self.backend, self.engine, self.tally = manifold, backend, engine, tally
-        self.length = 0.0
+    def __init__(self, at_hand: GeometryAtHand) -> None:
+        self.at_hand, self.length = at_hand, 0.0
         self._excesses: dict[int, float] = {}
         """The `excess` of each base point that has covered a radius."""
         self._least = 0.0
-        self._spine_coshes: list[float] = []
-
-    def spine_coshes(self) -> list[float]:
-        """At least cosh(r) for each base point, and always the same bounds."""
-        # No cached_property: its lock would be taken before the backend's, which another thread's caller may hold.
-        if not self._spine_coshes:
-            radii = self.manifold.attempt(self.backend, partial(radii_of, engine=self.engine), self.tally)
-            self._spine_coshes = [tetrahedron.spine_cosh for tetrahedron in radii]
-        return self._spine_coshes
 
     def excess(self, base: int, radius: float) -> float:
         """At most cosh(R) / cosh(r) - 1, for a positive radius."""
-        return (cosh_below(radius) / self.spine_coshes()[base] * DOWN - 1) * DOWN
+        return (cosh_below(radius) / self.at_hand.radii()[base].spine_cosh * DOWN - 1) * DOWN
 
     def cover(self, base: int, radius: float) -> None:
         if not radius > 0:
             return
         self._excesses[base] = max(self.excess(base, radius), self._excesses.get(base, 0.0))
         # A geodesic may meet any piece of the spine, so every base point has to have got that far.
-        if len(self._excesses) == len(self._spine_coshes) and (least := min(self._excesses.values())) > self._least:
+        if len(self._excesses) == len(self.at_hand.radii()) and (least := min(self._excesses.values())) > self._least:
             self._least = least
-            self.length = self.manifold.attempt(self.backend, self._least_length, self.tally)
+            self.length = self.at_hand.attempt(self._least_length)
 
     def _least_length(self, geometry: Geometry) -> float:
         bk = geometry.bk
@@ -94,22 +84,14 @@ def is_useless(geometry: Geometry, base: int, m: Matrix, most: float = math.inf)
     )
 
 
-def candidates(
-    manifold: HyperbolicManifold,
-    base: int,
-    tiles: Sequence[Tile],
-    most: float,
-    backend: Backend,
-    engine: Engine,
-    tally: Tally,
-) -> Iterator[Sequence[Element]]:
+def candidates(at_hand: GeometryAtHand, base: int, tiles: Sequence[Tile], most: float) -> Iterator[Sequence[Element]]:
     """Those whose cosh(length) - 1 may be at most `most`, in one batch or, where that takes long, in several."""
-    if engine.runs(keep_useful, SECONDS_PER_TILE * len(tiles)):
-        yield manifold.attempt(backend, partial(useful_elements, base, tiles, most), tally)
+    if at_hand.engine.runs(keep_useful, SECONDS_PER_TILE * len(tiles)):
+        yield useful_elements(at_hand.tabulated(), base, tiles, most)
         return
     loops = [Element.of(base, path) for path in paths_to_lifts(tiles, base)]
     for start in range(0, len(loops), ELEMENTS_BETWEEN_PAUSES):
-        yield manifold.attempt(backend, partial(_useful, loops[start : start + ELEMENTS_BETWEEN_PAUSES], most), tally)
+        yield at_hand.attempt(partial(_useful, loops[start : start + ELEMENTS_BETWEEN_PAUSES], most))
 
 
 def _useful(elements: Sequence[Element], most: float, geometry: Geometry) -> tuple[Element, ...]:
@@ -125,13 +107,7 @@ def _excess_bounds(element: Element, geometry: Geometry) -> tuple[float, float]:
     low, high = geometry.bk.lower(excess), geometry.bk.upper(excess)
     if not high < 2 * low:
         raise InsufficientPrecision("an element cannot be told from its powers")
-    return low, high
-
-
-def _on_grid(excesses: Array) -> Array:
-    """Rounded down to 16 bits, in a unit that keeps the simple excesses of arithmetic manifolds off the grid."""
-    mantissa, exponent = np.frexp(excesses / GRID_UNIT)
-    return np.asarray(np.ldexp(np.floor(mantissa * 2**16), exponent - 16) * (GRID_UNIT * DOWN))
+    return on_grid(low), high
 
 
 def excess_bounds(
@@ -142,15 +118,13 @@ def excess_bounds(
     The lower one is on a grid, so it is the same for conjugates, and for the kernel and the generic code.
     """
     if engine.runs(bound_excesses, SECONDS_PER_ELEMENT * len(loops)):
-        bounds = measure(manifold.attempt(backend, tables_of, tally), loops)
-        (low, below_high), high = _on_grid(bounds), bounds[1]
-        undecided = ((low != below_high) | (low <= 0)).nonzero()[0].tolist()
+        low, high = measure(manifold.attempt(backend, tables_of, tally), loops)
+        places = np.empty(len(loops), np.int64)
+        undecided = places[: put_on_grid(low, high, places)].tolist()
         tally.fallbacks += len(undecided)
     else:
         low, high = np.empty((2, len(loops)))
         undecided = list(range(len(loops)))
-    if undecided:
-        for i in undecided:
-            low[i], high[i] = manifold.attempt(backend, partial(_excess_bounds, loops[i]), tally)
-        low[undecided] = _on_grid(low[undecided])
+    for i in undecided:
+        low[i], high[i] = manifold.attempt(backend, partial(_excess_bounds, loops[i]), tally)
     return low, high

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ...arithmetic.arrays import Array
-from ..doubles.balls import UP, Doubles, lower, norm, upper
+from ..doubles.balls import DOWN, UP, Doubles, lower, norm, upper
 from ..doubles.compiling import index, inlined, inner, kernel
 from ..doubles.products import DoubleMatrix, along, enclosure
 from ..space.predicates import is_far_fetched, is_identity, misses_spine
 from ..space.spinors import stretch
-from ..structure.tables import Tables, tables_of
+from ..structure.tables import Tables, Tabulated
 from ..structure.tetrahedron_kernel import is_missed_by_axis
 from ..tiling.centres import Tile
 from ..tiling.point_tiling_kernel import depth, last_face, matrix_of, parent
@@ -23,8 +23,7 @@ from ..tiling.walls import position
 from ..topology.elements import ElementArray
 from ..topology.words import Element
 
-if TYPE_CHECKING:
-    from ..structure.manifold import Geometry
+GRID_UNIT = math.pi / 4
 
 
 @inner
@@ -115,12 +114,31 @@ def measure(tables: Tables, elements: ElementArray, test_all: bool = False) -> A
     return bounds
 
 
-def useful_elements(base: int, tiles: Sequence[Tile], most: float, geometry: Geometry) -> Sequence[Element]:
+@inner
+def on_grid(excess: float) -> float:
+    """Rounded down to 16 bits, in a unit that keeps the simple excesses of arithmetic manifolds off the grid."""
+    mantissa, exponent = math.frexp(excess / GRID_UNIT)
+    return math.ldexp(np.floor(mantissa * 2**16), exponent - 16) * (GRID_UNIT * DOWN)
+
+
+@kernel
+def put_on_grid(low: Array, high: Array, undecided: Array) -> int:
+    """Rounds the lower bounds. Writes the places where the upper one would round otherwise, and counts them."""
+    count = 0
+    for i in range(len(low)):
+        low[i] = on_grid(low[i])
+        if not 0 < low[i] == on_grid(high[i]):
+            undecided[count] = i
+            count += 1
+    return count
+
+
+def useful_elements(tabulated: Tabulated, base: int, tiles: Sequence[Tile], most: float) -> Sequence[Element]:
     """Of the lifts of the base tetrahedron among its tiles, those that may be useful."""
-    tables = tables_of(geometry)
+    tables = tabulated.tables
     if not (isinstance(tiles, PackedTiles) and tiles.base == base):
         elements = ElementArray.of(Element.of(base, path) for path in paths_to_lifts(tiles, base))
-    elif tiles.backend == geometry.bk:
+    elif tiles.backend == tabulated.backend:
         nodes = np.empty(len(tiles.lifts), np.int64)
         count = keep_useful(tables, base, tiles.lifts, most, nodes)
         return _elements(tiles, nodes[:count]) if count else ()

@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ...arithmetic.arrays import Array, U
-from ...arithmetic.backend import Number
+from ...arithmetic.backend import Backend, Number
 from ..doubles.balls import UP, Ball, Doubles, norm
 from ..doubles.compiling import inner, kernel
 from ..doubles.discs import ball, discs, four_balls, put
@@ -175,28 +175,30 @@ def _planes(tetrahedron: Tetrahedron) -> Sequence[Sequence[Number]]:
     return tetrahedron.walls
 
 
-class _Tabulated(NamedTuple):
+class Tabulated(NamedTuple):
     tables: Tables
     radii: list[Radii]
     serves_up_to: float
+    backend: Backend
+    """Whose numbers they come from."""
 
 
-_KNOWN: WeakKeyDictionary[Geometry, _Tabulated] = WeakKeyDictionary()
+_KNOWN: WeakKeyDictionary[Geometry, Tabulated] = WeakKeyDictionary()
 
 
 def tables_of(geometry: Geometry, radius: float = 0.0) -> Tables:
     """Any tables are sound. These are also sharp enough for tiling up to this radius."""
-    return _tabulated(geometry, radius).tables
+    return tabulated(geometry, radius).tables
 
 
 def radii_of(geometry: Geometry, engine: Engine) -> Sequence[Radii | Tetrahedron]:
     """Of each tetrahedron. Once the kernel is loaded, its bounds spare the backend from building the tetrahedra."""
     if _suits_doubles(geometry) and engine.runs(lay_out):
-        return _tabulated(geometry, 0.0).radii
+        return tabulated(geometry).radii
     return geometry.tetrahedra
 
 
-def _tabulated(geometry: Geometry, radius: float) -> _Tabulated:
+def tabulated(geometry: Geometry, radius: float = 0.0) -> Tabulated:
     if (known := _KNOWN.get(geometry)) is None or radius > known.serves_up_to:
         known = _KNOWN[geometry] = _tabulate(geometry, radius <= SHALLOW and _suits_doubles(geometry))
     return known
@@ -221,7 +223,7 @@ def _from_backend(geometry: Geometry, records: Array) -> tuple[Array, Array]:
     return discs(bk, numbers).reshape(len(tetrahedra), -1, 2), np.array(radii)
 
 
-def _tabulate(geometry: Geometry, in_doubles: bool) -> _Tabulated:
+def _tabulate(geometry: Geometry, in_doubles: bool) -> Tabulated:
     bk, triangulation, structure = geometry.bk, geometry.triangulation, geometry.structure
     records = np.zeros(len(triangulation), RECORD)
     records["neighbours"] = triangulation.neighbours
@@ -231,4 +233,4 @@ def _tabulate(geometry: Geometry, in_doubles: bool) -> _Tabulated:
     numbers, radii = found or _from_backend(geometry, records)
     _complete(records, numbers, radii)
     tables = Tables(records, 0.0 if bk.rigorous else bk.upper(bk.real(1)) - 1)
-    return _Tabulated(tables, [Radii(*row) for row in radii.tolist()], SHALLOW if found else math.inf)
+    return Tabulated(tables, [Radii(*row) for row in radii.tolist()], SHALLOW if found else math.inf, bk)

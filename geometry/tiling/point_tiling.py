@@ -12,21 +12,18 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Generator, Iterator, Sequence
-from functools import partial
 
-from ...arithmetic.backend import Backend
-from ...streams.events import Tally
-from ..doubles.engine import GENERIC, Engine
+from ..doubles.engine import GENERIC
 from ..doubles.hyperbolic import cosh_and_sinh_above, raised_to_reach
 from ..space.spinors import Matrix, apply, dot, level, product
-from ..structure.manifold import Geometry, HyperbolicManifold
-from ..structure.tables import radii_of, tables_of
-from ..structure.tetrahedron import Radii, Tetrahedron, four
+from ..structure.at_hand import GeometryAtHand
+from ..structure.manifold import Geometry
+from ..structure.tetrahedron import four
 from .cells import CELL, Cell, cell_of
-from .centres import Point, Tile
+from .centres import Tile
 from .cost import tile_counts, tiling_seconds
 from .point_tiling_kernel import expand
-from .tiler import Target, Tiler
+from .tiler import Tiler
 
 TILES_BETWEEN_PAUSES = 64
 
@@ -49,10 +46,6 @@ def faces_to_cross(geometry: Geometry, t: int, m: Matrix, cosh: float, sinh: flo
             return None  # The whole ball is behind this wall.
     # The first walls are the faces. A path within the ball cannot cross one whose plane is beyond the ball.
     return [f for f in range(4) if not bk.certainly_less(sinh, depths[f])]
-
-
-def _target(radius: float, geometry: Geometry) -> Target:
-    return Target(tables_of(geometry, radius), geometry.bk, *cosh_and_sinh_above(radius))
 
 
 class _Search:
@@ -84,29 +77,21 @@ class _Search:
         return cell, tile
 
 
-def all_radii(
-    manifold: HyperbolicManifold, backend: Backend, engine: Engine, tally: Tally
-) -> Sequence[Radii | Tetrahedron]:
-    return manifold.attempt(backend, partial(radii_of, engine=engine), tally, engine)
-
-
 class PointTiling:
     """The compiled search takes over once it pays, for as long as doubles can tell the tiles apart."""
 
-    def __init__(
-        self, point: Point, backend: Backend, engine: Engine, tally: Tally, radii: Radii | Tetrahedron | None = None
-    ) -> None:
-        self.point, self.backend, self.engine, self.tally = point, backend, engine, tally
+    def __init__(self, base: int, at_hand: GeometryAtHand) -> None:
+        self.base, self.at_hand, self.manifold = base, at_hand, at_hand.manifold
+        self.backend, self.engine, self.tally = at_hand.backend, at_hand.engine, at_hand.tally
         self.tiler: Tiler | None = None
         self.delivered: set[Cell] = set()
-        own = radii or all_radii(point.manifold, backend, engine, tally)[point.base]
+        own = at_hand.radii()[base]
         self.spine_cosh, self.side = own.spine_cosh, CELL * own.inradius
 
     def _kernel_pays(self, radius: float) -> bool:
-        manifold = self.point.manifold
         length = math.acosh(max(1.0, math.cosh(radius) / self.spine_cosh))
-        whole_round = tiling_seconds(tile_counts(manifold, self.backend, length, GENERIC), GENERIC)
-        share = whole_round / len(manifold.triangulation)
+        whole_round = tiling_seconds(tile_counts(self.manifold, self.backend, length, GENERIC), GENERIC)
+        share = whole_round / len(self.manifold.triangulation)
         return self.engine.runs(expand, share, to_come=whole_round - share)
 
     def radius_for(self, length: float) -> float:
@@ -116,10 +101,9 @@ class PointTiling:
     def grow(self, radius: float) -> Generator[tuple[Sequence[Tile], bool], None, None]:
         """Batches of the tiles that the ball adds, each with whether it is the last."""
         if self.engine.has_kernels and self.tiler is None and (self.engine.runs(expand) or self._kernel_pays(radius)):
-            self.tiler = Tiler(self.point.base, self.side, self.delivered)
+            self.tiler = Tiler(self.base, self.side, self.delivered)
         if self.tiler is not None:
-            ball = self.point.manifold.attempt(self.backend, partial(_target, radius), self.tally)
-            yield from self.tiler.grow(ball, self.tally)
+            yield from self.tiler.grow(self.at_hand.tabulated(radius), *cosh_and_sinh_above(radius), self.tally)
             if not self.tiler.gave_up:
                 return
             self.tally.fallbacks += 1
@@ -135,7 +119,7 @@ class PointTiling:
             nonlocal search
             if search is None or search.geometry is not geometry:
                 # At a new precision the round starts again, and `delivered` keeps it from repeating itself.
-                search, self.backend = _Search(geometry, self.point.base, radius, self.side), geometry.bk
+                search, self.backend = _Search(geometry, self.base, radius, self.side), geometry.bk
             for _ in range(TILES_BETWEEN_PAUSES):
                 if (found := search.step()) is None:
                     self.tally.rejections += 1
@@ -148,6 +132,6 @@ class PointTiling:
 
         finished = False
         while not finished:
-            finished = self.point.manifold.attempt(self.backend, advance, self.tally)
+            finished = self.manifold.attempt(self.backend, advance, self.tally)
             yield tuple(batch), finished
             batch.clear()

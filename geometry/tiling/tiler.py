@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from ...arithmetic.arrays import Array
 from ...arithmetic.backend import Backend
 from ...arithmetic.errors import LimitReached
 from ...streams.events import Tally
-from ..structure.tables import Tables
+from ..structure.tables import Tabulated
 from ..topology.packed import Packed
 from ..topology.words import Path
 from .cell_table import MOST_ROUNDS, MOST_TETRAHEDRA, CellTable
@@ -58,15 +57,6 @@ def paths_to_lifts(tiles: Sequence[Tile], base: int) -> list[Path]:
     return [path for t, path in tiles if t == base]
 
 
-class Target(NamedTuple):
-    """A ball whose radius has at most this cosh and sinh, and a backend's tables that are sharp enough for it."""
-
-    tables: Tables
-    backend: Backend
-    cosh: float
-    sinh: float
-
-
 def _budget(nodes: int) -> int:
     """A whole number of groups."""
     return min(max(FIRST_BUDGET, nodes - nodes % GROUP), LARGEST_BUDGET)
@@ -92,9 +82,11 @@ class Tiler:
         self.round = Round(1, base, math.inf, math.inf, side)
         self.gave_up = False
 
-    def grow(self, ball: Target, tally: Tally) -> Iterator[tuple[Sequence[Tile], bool]]:
-        """As `PointTiling.grow`, but it may stop before the last batch, with `gave_up` set."""
-        (tetrahedra, _), backend, cosh, sinh = ball
+    def grow(
+        self, tabulated: Tabulated, cosh: float, sinh: float, tally: Tally
+    ) -> Iterator[tuple[Sequence[Tile], bool]]:
+        """As `PointTiling.grow`, for a radius with at most this cosh and sinh. It stops early if it `gave_up`."""
+        tetrahedra, backend = tabulated.tables.tetrahedra, tabulated.backend
         if len(tetrahedra) > MOST_TETRAHEDRA or self.round.number == MOST_ROUNDS:
             self.gave_up = True
             return

@@ -19,8 +19,8 @@ from lenspec.geometry.doubles import engine as engines
 from lenspec.geometry.doubles.compiling import Kernel, kernel
 from lenspec.geometry.doubles.engine import COMPILED, GENERIC, Engine
 from lenspec.geometry.spectrum import candidates
+from lenspec.geometry.structure.at_hand import GeometryAtHand
 from lenspec.geometry.tiling import point_tiling
-from lenspec.geometry.tiling.centres import Point
 from lenspec.geometry.topology.elements import ElementArray
 from lenspec.streams import Tally
 from spectra import assert_agrees
@@ -96,7 +96,7 @@ def test_an_unknown_engine_is_refused():
 @pytest.mark.parametrize(("name", "structure"), [("m015", "ideal"), ("m003(-3,1)", "ideal"), ("m003(-3,1)", "finite")])
 def test_the_twins_come_to_the_same_tiles_by_the_same_paths(name, structure):
     def tiles(first, second):
-        tiling = point_tiling.PointTiling(Point(manifold, 0), Arb(), first, Tally())
+        tiling = point_tiling.PointTiling(0, GeometryAtHand(manifold, Arb(), first, Tally()))
         early = [tile for batch, _ in tiling.grow(1.5) for tile in batch]
         tiling.engine = second
         late = [tile for batch, _ in tiling.grow(2.2) for tile in batch]

@@ -17,8 +17,8 @@ from lenspec.geometry.orbit import faces_kernel, polyhedron, roots
 from lenspec.geometry.orbit.certificate import Certificate
 from lenspec.geometry.orbit.choosing import Chooser
 from lenspec.geometry.space.minkowski import inner_product
+from lenspec.geometry.structure.at_hand import GeometryAtHand
 from lenspec.geometry.structure.shapes import certified_shapes
-from lenspec.geometry.tiling.centres import Point
 from lenspec.geometry.tiling.point_tiling import PointTiling
 from lenspec.streams.events import Tally
 
@@ -58,7 +58,7 @@ def test_no_bound_changes_if_the_library_s_complex_modulus_is_wrong(weeks, monke
 def test_the_first_ball_holds_the_spine_if_the_library_s_acosh_is_wrong(monkeypatch):
     true = math.acosh
     monkeypatch.setattr(math, "acosh", lambda x: 0.9 * true(x))
-    tiling = PointTiling(Point(lenspec.load("m004"), 0), Arb(), GENERIC, Tally())
+    tiling = PointTiling(0, GeometryAtHand(lenspec.load("m004"), Arb(), GENERIC, Tally()))
     assert arb(tiling.radius_for(0)).cosh() > tiling.spine_cosh
 
 

@@ -9,14 +9,14 @@ import pytest
 from lenspec import operators
 from lenspec.arithmetic import Arb
 from lenspec.geometry.doubles.engine import COMPILED, GENERIC
+from lenspec.geometry.structure.at_hand import GeometryAtHand
 from lenspec.geometry.tiling import tiler
-from lenspec.geometry.tiling.centres import Point
 from lenspec.geometry.tiling.point_tiling import PointTiling
 from lenspec.streams import Tally, iterate
 
 
 def tiling(name, engine=COMPILED):
-    return PointTiling(Point(lenspec.load(name), 0), Arb(), engine, Tally())
+    return PointTiling(0, GeometryAtHand(lenspec.load(name), Arb(), engine, Tally()))
 
 
 def count(tiling, radius):
@@ -54,7 +54,7 @@ def test_a_stream_with_two_jobs_ends_without_waiting_for_them(monkeypatch):
     grow, started, may_go_on, waits = PointTiling.grow, threading.Event(), threading.Event(), []
 
     def stalling(self, radius):
-        if self.point.base == 1:
+        if self.base == 1:
             started.set()
             waits.append(may_go_on.wait(30))
         yield from grow(self, radius)
