@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import count
@@ -65,7 +65,7 @@ def faster_description(
 def _search(
     triangulation: Triangulation, given: float, cost: Callable[[Triangulation], float], goes_on: Callable[[], bool]
 ) -> Triangulation | None:
-    best, least, spent, seen = triangulation, given, 0.0, {_fingerprint(triangulation)}
+    best, least, spent, seen = triangulation, given, 0.0, {_fingerprint(triangulation.approximate_shapes)}
     notes = tuple(note for note in triangulation.notes if not note.startswith(OWN_WORDS))
     start = Description.of(Gluing.of(triangulation).text(), (*notes, _PROMISED))
     candidates = _candidates(start)
@@ -75,10 +75,13 @@ def _search(
         description = next(candidates)
         weight = _weight(len(description))
         spent += _SECONDS_FOR_A_MOVE * weight
-        found = description.triangulation(triangulation.name)
-        if found is None or _fingerprint(found) in seen:
+        # Loading a description again is what takes long, so one that has been seen is recognised before that.
+        if description.is_solved and _fingerprint(description.shapes) in seen:
             continue
-        seen.add(_fingerprint(found))
+        found = description.triangulation(triangulation.name)
+        if found is None or (fingerprint := _fingerprint(found.approximate_shapes)) in seen:
+            continue
+        seen.add(fingerprint)
         spent += _SECONDS_FOR_AN_ESTIMATE * weight
         if (estimate := cost(found)) < least:
             # After a clear gain there may be more of its kind, such as a second short geodesic.
@@ -102,9 +105,9 @@ def _weight(tetrahedra: int) -> float:
     return tetrahedra * max(1, tetrahedra / 30)
 
 
-def _fingerprint(triangulation: Triangulation) -> tuple[float, ...]:
+def _fingerprint(shapes: Sequence[complex]) -> tuple[float, ...]:
     """The same for triangulations that differ only in their numbering."""
-    angles = (abs(w) for z in triangulation.approximate_shapes for w in (z, 1 / (1 - z), 1 - 1 / z))
+    angles = (abs(w) for z in shapes for w in (z, 1 / (1 - z), 1 - 1 / z))
     return tuple(sorted(round(ratio, 7) for ratio in angles))
 
 

@@ -45,10 +45,10 @@ def is_plainly_useless(m: DoubleMatrix, drift: float, spine_cosh: float, most: f
 
 
 @kernel
-def keep_useful(tables: Tables, base: int, lifts: Any, most: float, nodes: Array) -> int:
+def keep_useful(tetrahedra: Any, tolerance: float, base: int, lifts: Any, most: float, nodes: Array) -> int:
     """Writes the nodes of those lifts of the base tetrahedron that may be useful, and returns their number."""
-    bk: Any = Doubles(tables.tolerance)
-    tetrahedron = tables.tetrahedra[base]
+    bk: Any = Doubles(tolerance)
+    tetrahedron = tetrahedra[base]
     # The cheap test drops nearly all, and has a loop of its own without branches.
     remaining, count = np.empty(len(lifts), np.int64), 0
     for i, lift in enumerate(lifts):
@@ -89,7 +89,7 @@ def _elements(tiles: PackedTiles, nodes: Array) -> ElementArray:
 
 
 @kernel
-def bound_excesses(tables: Tables, paths: tuple[Array, ...], test_all: bool, low: Array, high: Array) -> None:
+def bound_excesses(tables: tuple[Any, float], paths: tuple[Array, ...], test_all: bool, low: Array, high: Array) -> None:
     (faces, starts, sizes, bases), (tetrahedra, tolerance) = paths, tables
     bk: Any = Doubles(tolerance)
     for i in range(len(starts)):
@@ -110,7 +110,7 @@ def measure(tables: Tables, elements: ElementArray, test_all: bool = False) -> A
     Unless `test_all`, that is tested only where the bounds are too far apart to be used.
     """
     bounds = np.empty((2, len(elements)))
-    bound_excesses(tables, (elements.faces, elements.starts, elements.sizes, elements.bases), test_all, *bounds)
+    bound_excesses(tables[:], (elements.faces, elements.starts, elements.sizes, elements.bases), test_all, *bounds)
     return bounds
 
 
@@ -140,7 +140,7 @@ def useful_elements(tabulated: Tabulated, base: int, tiles: Sequence[Tile], most
         elements = ElementArray.of(Element.of(base, path) for path in paths_to_lifts(tiles, base))
     elif tiles.backend == tabulated.backend:
         nodes = np.empty(len(tiles.lifts), np.int64)
-        count = keep_useful(tables, base, tiles.lifts, most, nodes)
+        count = keep_useful(*tables, base, tiles.lifts, most, nodes)
         return _elements(tiles, nodes[:count]) if count else ()
     else:
         # Matrices from another backend prove nothing here, so the paths are multiplied out again.

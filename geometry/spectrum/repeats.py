@@ -65,7 +65,9 @@ def _below_square(low: Any) -> Any:
 def _alone(batch: _Measured) -> Array:
     """In a batch that is in order: those that are shorter than all later ones, while their squares are longer."""
     low, high = batch.low, batch.high
-    return np.asarray((np.append(low[1:], np.inf) > high) & (_below_square(low) > high.max()))
+    alone: Array = _below_square(low) > high.max()
+    alone[:-1] &= low[1:] > high[:-1]
+    return alone
 
 
 @lru_cache(4096)

@@ -190,11 +190,13 @@ def _file(round_: Round, arrays: Arrays, cursor: Cursor, arrivals: Any) -> Curso
 
 
 @kernel
-def expand(tetrahedra: Any, round_: Round, arrays: Arrays, cursor: Cursor, budget: int) -> tuple[Any, int, bool]:
+def expand(tetrahedra: Any, its_round: Any, its_arrays: Any, its_cursor: Any, budget: int) -> tuple[Any, int, bool]:
     """Looks beyond the faces of the waiting tiles, group by group, until there are none or the budget is spent.
 
-    Returns the new cursor's fields, the number of tiles that missed the ball, and whether doubles sufficed.
+    Returns the new cursor, the number of tiles that missed the ball, and whether doubles sufficed.
+    Named tuples come and go as plain ones, whose types Numba reads much sooner.
     """
+    round_, arrays, cursor = Round(*its_round), Arrays(*its_arrays), Cursor(*its_cursor)
     if cursor.nodes == 0:
         cursor = _start(round_, arrays)
     faces, arrivals, rejections = np.empty(4 * GROUP + 1, np.int64), np.empty(4 * GROUP + 1, _ARRIVAL), 0

@@ -18,7 +18,7 @@ from ..topology.words import Path
 from .cell_table import MOST_ROUNDS, MOST_TETRAHEDRA, CellTable
 from .cells import Cell
 from .centres import Tile
-from .point_tiling_kernel import GROUP, TILE, Arrays, Cursor, Round, expand, last_face, parent
+from .point_tiling_kernel import GROUP, TILE, Round, expand, last_face, parent
 from .ring import Ring
 
 LARGEST_TREE = 2**30
@@ -100,16 +100,15 @@ class Tiler:
             if nodes + room > len(tree):
                 tree = _with_room(tree, nodes, nodes // 2 + room)
             ring.make_room(room)
-            arrays = Arrays(self.table.rows, tree, ring.tiles, np.empty((room, 2), np.int32), np.empty(room, TILE))
-            cursor = Cursor(ring.head, ring.tail, nodes, 0, 0)
-            fields, rejections, decided = expand(tetrahedra, self.round, arrays, cursor, _budget(nodes))
-            ring.head, ring.tail, nodes, new_tiles, new_lifts = fields
+            tiles, lifts = np.empty((room, 2), np.int32), np.empty(room, TILE)
+            arrays, cursor = (self.table.rows, tree, ring.tiles, tiles, lifts), (ring.head, ring.tail, nodes, 0, 0)
+            cursor, rejections, decided = expand(tetrahedra, self.round[:], arrays, cursor, _budget(nodes))
+            ring.head, ring.tail, nodes, new_tiles, new_lifts = cursor
             self.table.size += new_tiles
             tally.rejections += rejections
             self.gave_up, finished = not decided, decided and ring.head == ring.tail
-            tiles, lifts = arrays.new_tiles[:new_tiles], arrays.new_lifts[:new_lifts]
             del arrays  # The table and the ring may soon be replaced by larger ones.
-            yield PackedTiles(tree, tiles, lifts, self.base, backend), finished
+            yield PackedTiles(tree, tiles[:new_tiles], lifts[:new_lifts], self.base, backend), finished
             if finished or self.gave_up:
                 return
 

@@ -58,24 +58,24 @@ class Torus:
         self.tree: list[Crossing] = []
         self.seams: list[Crossing] = []
         """One crossing for each side that the tree does not cross."""
-        order = {root: 0}
-        entries = {root: -1}
+        self._arrivals: dict[Triangle, Crossing | None] = {root: None}
+        crossed = set()
         for source in self.triangles:
             t, v = source
-            for side in range(3):
-                if side == entries[source]:
+            for side in 0, 1, 2:
+                if (source, side) in crossed:
                     continue
                 f = v ^ (side + 1)
                 gluing = triangulation.gluings[t][f]
-                target = triangulation.neighbours[t][f], gluing[v]
-                entry = (gluing[v] ^ gluing[f]) - 1
-                if target not in order:
-                    order[target], entries[target] = len(order), entry
+                target, entry = (triangulation.neighbours[t][f], gluing[v]), (gluing[v] ^ gluing[f]) - 1
+                crossed.add((target, entry))
+                crossing = Crossing(source, side, target, entry)
+                if target in self._arrivals:
+                    self.seams.append(crossing)
+                else:
+                    self._arrivals[target] = crossing
                     self.triangles.append(target)
-                    self.tree.append(Crossing(source, side, target, entry))
-                elif (order[source], side) < (order[target], entry):
-                    self.seams.append(Crossing(source, side, target, entry))
-        self._arrivals = {crossing.target: crossing for crossing in self.tree}
+                    self.tree.append(crossing)
         self._twice_intersection = self._checked_basis()
 
     def _checked_basis(self) -> int:
@@ -97,11 +97,12 @@ class Torus:
     def _cycle(self, seam: Crossing) -> dict[Triangle, list[int]]:
         """The simple closed curve that the seam makes with the tree: how often it enters by each side."""
         cycle: dict[Triangle, list[int]] = defaultdict(lambda: [0, 0, 0])
-        for crossing, sign in ((seam, 1), (self._arrivals.get(seam.target), -1)):
+        for crossing, sign in ((seam, 1), (self._arrivals[seam.target], -1)):
             while crossing is not None:
-                cycle[crossing.source][crossing.exit] -= sign
-                cycle[crossing.target][crossing.entry] += sign
-                crossing = self._arrivals.get(crossing.source)
+                source, exit_, target, entry = crossing
+                cycle[source][exit_] -= sign
+                cycle[target][entry] += sign
+                crossing = self._arrivals[source]
         return cycle
 
     def _class_of(self, cycle: dict[Triangle, list[int]]) -> tuple[int, int]:
