@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -37,3 +38,9 @@ def built_in(function: F) -> F:
 @built_in
 def prefetch(address: int) -> None:
     """Asks the processor to load an address into its cache. It cannot fail, and changes no result."""
+
+
+@built_in
+def fused_multiply_add(x: float, y: float, z: float) -> float:
+    """x * y + z, rounded once."""
+    return float(Fraction(x) * Fraction(y) + Fraction(z))

@@ -1,6 +1,6 @@
-"""Teaches Numba the notation of balls and of their backend, and to prefetch.
+"""Teaches Numba the notation of balls and of their backend, and the functions that are built in.
 
-Both get Numba types of their own, so that nothing here applies to the named tuples of a user's compiled code.
+Balls and their backend get Numba types of their own, so that nothing here applies to a user's named tuples.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ from numba.core import cgutils
 from numba.core.typing import templates
 
 from .balls import NOTATION, Ball, Doubles, as_ball
-from .marks import prefetch
+from .marks import fused_multiply_add, prefetch
 
 # No fastmath: the bounds count on each operation being rounded as written. A division by zero gives inf or
 # nan, with which every comparison that would discard something is false.
@@ -90,3 +90,11 @@ def _emit_prefetch(context: Any, builder: Any, signature: Any, arguments: Any) -
 
 _numba.type_callable(prefetch)(lambda context: lambda address: types.void)
 _numba.lower_builtin(prefetch, types.int64)(_emit_prefetch)
+
+
+def _emit_fused_multiply_add(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return builder.fma(*arguments)
+
+
+_numba.type_callable(fused_multiply_add)(lambda context: lambda x, y, z: types.float64)
+_numba.lower_builtin(fused_multiply_add, *[types.float64] * 3)(_emit_fused_multiply_add)

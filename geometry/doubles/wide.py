@@ -13,7 +13,7 @@ from typing import NamedTuple
 from ...arithmetic.arrays import U
 from ...arithmetic.backend import Backend, Number
 from .balls import TINY, UP, Ball
-from .marks import inlined, inner
+from .marks import fused_multiply_add, inlined, inner
 
 ROUNDING = 2.0**-100
 """More than the relative error of one operation."""
@@ -45,17 +45,9 @@ def _exact_sum(x: complex, y: complex) -> tuple[complex, complex]:
 
 
 @inlined
-def _halves(x: float) -> tuple[float, float]:
-    """Two doubles of 26 bits, whose products are exact."""
-    spread = x * (2.0**27 + 1)
-    top = spread - (spread - x)
-    return top, x - top
-
-
-@inlined
 def _exact_product(x: float, y: float) -> tuple[float, float]:
-    (a, b), (c, d), result = _halves(x), _halves(y), x * y
-    return result, ((a * c - result) + a * d + b * c) + b * d
+    result = x * y
+    return result, fused_multiply_add(x, y, -result)
 
 
 @inlined

@@ -47,6 +47,8 @@ class Words:
     def select(self, which: Array | slice) -> Words:
         """A copy that lies end to end, and keeps none of the others alive."""
         sizes = self.sizes[which].copy()
+        if isinstance(which, np.ndarray) and which.dtype == np.bool_:
+            return Words.end_to_end(self.letters[np.repeat(which, self.sizes)], sizes)
         starts = np.cumsum(sizes, dtype=np.int64) - sizes
         places = np.repeat(self.starts[which] - starts, sizes) + np.arange(sizes.sum())
         return Words(self.letters[places], starts, sizes)
