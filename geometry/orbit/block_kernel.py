@@ -56,10 +56,10 @@ class _Letters(NamedTuple):
     gluing_errors: Array
 
 
-def new_block() -> Array:
+def new_block(kind: np.dtype[np.void]) -> Array:
     """An array of one record. A vector is slow to load if it lies across two of the cache's lines."""
-    space = np.zeros(BLOCK.itemsize + 64, np.uint8)
-    return space[-space.ctypes.data % 64 :][: BLOCK.itemsize].view(BLOCK)
+    space = np.zeros(kind.itemsize + 64, np.uint8)
+    return space[-space.ctypes.data % 64 :][: kind.itemsize].view(kind)
 
 
 @inlined

@@ -11,10 +11,12 @@ from ...arithmetic.arrays import Array
 from ...arithmetic.errors import LimitReached
 from ..doubles.compiling import index, inlined, kernel
 from ..doubles.products import IDENTITY, DoubleMatrix, step
-from .block_kernel import LANES, element, examine, new_block
+from ..tiling.point_tiling_kernel import matrix_of
+from .block_kernel import BLOCK, LANES, element, examine, new_block
 from .faces_kernel import BITS
+from .rotations_kernel import ROTATION, TURNS, go_on_rotating, start_rotating, turn
 from .search import Finds, Range
-from .unwanted_kernel import ROOT, foot_is_outside, has_nearer_rotation
+from .unwanted_kernel import foot_is_outside
 from .words import Words
 
 NODE = np.dtype([("stem", np.uint32), ("letter", np.uint32)], align=True)
@@ -22,6 +24,9 @@ NODE = np.dtype([("stem", np.uint32), ("letter", np.uint32)], align=True)
 
 STEM = np.dtype([("m", np.complex128, 4), ("drift", np.float64), *NODE.descr], align=True)
 """A node that has been multiplied out. The trail holds those that have had children."""
+
+ROOT = 0
+"""The place of the empty word in the trail."""
 
 WANTED, POSTPONED, DOUBTFUL = range(3)
 """The kinds of word that the kernel writes."""
@@ -35,6 +40,9 @@ class Room(NamedTuple):
     stack: Any
     trail: Any
     block: Any
+    rotations: Any
+    """A stack of the words that may be wanted, unless one of their further rotations is nearer."""
+    turns: Any
 
 
 class Output(NamedTuple):
@@ -129,13 +137,32 @@ def _any(flags: Array) -> bool:
     return found != 0
 
 
+@inlined
+def _rotate(faces: Any, room: Room, waiting: int, chosen: Array, output: Output) -> int:
+    """The topmost of so many rotations. Returns the number of those that still wait."""
+    trail, turns, top = room.trail, room.turns[0], max(waiting - LANES, 0)
+    taken = room.rotations[top:waiting]
+    turn(faces, taken, turns)
+    for i in chosen[: _choose(turns.hopeful, len(taken), chosen)]:
+        rotation = taken[i]
+        if rotation.stem != ROOT:
+            go_on_rotating(room.rotations[top], rotation, turns, i, trail[rotation.stem])
+            top += 1
+            continue
+        stem = trail[rotation.own_stem]
+        g, drift = step(matrix_of(stem), stem.drift, faces, index(rotation.own_letter))
+        if not foot_is_outside(faces, g, drift):
+            _write(output, trail, rotation.own_stem, rotation.own_letter, WANTED)
+    return top
+
+
 @kernel
 def walk_subtrees(
     table: Any, wanted: Range, seeds: tuple[Array, Array, Array], budget: int, room: Room, output: Output
 ) -> int:
     """Returns the number of elements looked at, or -1 if the stack is too small."""
     faces, stack, trail, block = table[0], room.stack, room.trail, room.block[0]
-    chosen = np.empty(LANES, np.uint32)
+    chosen, waiting = np.empty(LANES, np.uint32), index(0)
     top, last, visited = len(seeds[1]), _plant(faces, seeds, stack, trail), index(0)
     while top > 0 and visited < budget and last + LANES < len(trail):
         lanes = min(top, LANES, budget - visited)
@@ -149,14 +176,19 @@ def walk_subtrees(
             _write(output, trail, block.stem[i], block.letter[i], DOUBTFUL)
         for i in chosen[: _choose(block.hopeful, lanes, chosen)]:
             (g, drift), stem, letter = element(block, i), block.stem[i], block.letter[i]
-            if wanted.most == math.inf or not (
-                has_nearer_rotation(faces, g, drift, trail, stem, letter) or foot_is_outside(faces, g, drift)
-            ):
+            if wanted.most == math.inf:
                 _write(output, trail, stem, letter, WANTED)
+            else:
+                start_rotating(room.rotations[waiting], g, drift, stem, letter)
+                waiting += 1
+        while waiting >= LANES:
+            waiting = _rotate(faces, room, waiting, chosen, output)
         for i in chosen[: _choose(block.branches, lanes, chosen)]:
             (g, drift), last = element(block, i), last + 1
             _record(trail[last], g, drift, block.stem[i], block.letter[i])
             top = _push_children(block, i, faces.masks, last, stack, top)
+    while waiting:
+        waiting = _rotate(faces, room, waiting, chosen, output)
     for i in range(top - 1, -1, -1):
         _write(output, trail, stack[i].stem, stack[i].letter, POSTPONED)
     return visited
@@ -167,11 +199,12 @@ def descend(table: Array, wanted: Range, seeds: Words, budget: int) -> tuple[Fin
     # Guesses at the height of the stack and the number of words. If one is too small, the walk is done again.
     depth, count = 32 * LANES * int(table["count"][0]), budget // 16 + len(seeds) + 64 * LANES
     # The trail has room for the seeds' stems and for one block at least, so that each job gets on.
-    trail, block = np.empty(int(seeds.sizes.sum()) + 2 * LANES + min(budget, LONGEST_TRAIL), STEM), new_block()
+    trail = np.empty(int(seeds.sizes.sum()) + 2 * LANES + min(budget, LONGEST_TRAIL), STEM)
+    rotations = np.empty(2 * LANES, ROTATION)
     while max(depth, count) < LARGEST_ROOM:
         letters, sizes, kinds = np.empty(16 * count, np.uint8), np.empty(count, np.int32), np.empty(count, np.uint8)
         output = Output(letters, sizes, kinds, used := np.zeros(2, np.int64))
-        room = Room(np.empty(len(seeds) + depth, NODE), trail, block)
+        room = Room(np.empty(len(seeds) + depth, NODE), trail, new_block(BLOCK), rotations, new_block(TURNS))
         visited = walk_subtrees(table, wanted, seeds.arrays, budget, room, output)
         if visited < 0:
             depth *= 4

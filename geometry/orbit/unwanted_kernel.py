@@ -1,4 +1,4 @@
-"""The compiled twin of `search.is_unwanted`. Each test that holds proves that an element is no representative."""
+"""The compiled `search.is_unwanted`, but for the rotations. A test that holds proves an element no representative."""
 
 from __future__ import annotations
 
@@ -7,14 +7,10 @@ from typing import Any
 
 from ..doubles.balls import UP, norm
 from ..doubles.compiling import inlined
-from ..doubles.products import DoubleMatrix, squared_norm
-from ..space.spinors import inverse, product
+from ..doubles.products import DoubleMatrix
 from ..tiling.walls import Position, position
 from .faces_kernel import side, side_error
 from .search import Range
-
-ROOT = 0
-"""The place of the empty word in the search's trail."""
 
 
 @inlined
@@ -44,30 +40,6 @@ def misses(g: DoubleMatrix, drift: float, wanted: Range) -> bool:
         | (orientation(g) < -error)
         | (foot[0] - error > (weight + error) * (wanted.axis_cosh + 1) * UP)
     )
-
-
-@inlined
-def conjugated(m: Any, size: float, error: float, faces: Any, s: int) -> tuple[DoubleMatrix, float]:
-    """s m s^-1 and a bound for the norm of its error, from the norm of m and such a bound for m."""
-    g = faces.gluings
-    gluing: Any = g[s, 0], g[s, 1], g[s, 2], g[s, 3]
-    moved: Any = product(product(gluing, m), inverse(gluing))
-    return moved, faces.sizes[s] * (faces.sizes[s] * error + 2 * size * faces.gluing_errors[s]) * UP
-
-
-@inlined
-def has_nearer_rotation(faces: Any, g: DoubleMatrix, drift: float, trail: Any, stem: int, letter: int) -> bool:
-    """The squared norm of a matrix is twice the cosh of the distance by which it moves p."""
-    size = math.sqrt(squared_norm(g))
-    error = 1.002 * drift * size
-    least = (size - error) / UP
-    while stem != ROOT:
-        g, error = conjugated(g, size, error, faces, letter)
-        size = math.sqrt(squared_norm(g))
-        if (size + error) * UP < least:
-            return True
-        stem, letter = trail[stem].stem, trail[stem].letter
-    return False
 
 
 @inlined

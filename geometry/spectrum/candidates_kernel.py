@@ -89,7 +89,9 @@ def _elements(tiles: PackedTiles, nodes: Array) -> ElementArray:
 
 
 @kernel
-def bound_excesses(tables: tuple[Any, float], paths: tuple[Array, ...], test_all: bool, low: Array, high: Array) -> None:
+def bound_excesses(
+    tables: tuple[Any, float], paths: tuple[Array, ...], test_all: bool, low: Array, high: Array
+) -> None:
     (faces, starts, sizes, bases), (tetrahedra, tolerance) = paths, tables
     bk: Any = Doubles(tolerance)
     for i in range(len(starts)):

@@ -15,8 +15,8 @@ from lenspec.geometry.doubles.products import squared_norm
 from lenspec.geometry.orbit import representatives, search, search_kernel
 from lenspec.geometry.orbit.faces_kernel import BITS, multiplied_out
 from lenspec.geometry.orbit.planning import planned
+from lenspec.geometry.orbit.rotations_kernel import ROTATION, TURNS, conjugated, go_on_rotating, start_rotating, turn
 from lenspec.geometry.orbit.search import Range, Window
-from lenspec.geometry.orbit.unwanted_kernel import ROOT, conjugated, has_nearer_rotation
 from lenspec.geometry.orbit.words import Words
 from lenspec.geometry.space.spinors import inverse, square
 
@@ -94,11 +94,14 @@ def test_a_rotation_holds_the_truth(name, blur):
 def test_a_rotation_that_ties_drops_nothing():
     """Those of a power of one letter are all the same element, but are rounded differently."""
     faces = orbit_of(WEEKS).attempt(Arb(), COMPILED, lambda proof: proof.table).view(np.recarray)[0]
-    trail = np.zeros(8, search_kernel.STEM).view(np.recarray)
-    trail.stem[1:] = ROOT + np.arange(7)
-    for s in range(faces.count):
-        trail.letter[:] = s
-        assert not has_nearer_rotation(faces, *multiplied_out(faces, bytes([s] * 8)), trail, 7, s)
+    rotations, turns = np.zeros(faces.count, ROTATION).view(np.recarray), np.zeros(1, TURNS).view(np.recarray)[0]
+    for s, rotation in enumerate(rotations):
+        start_rotating(rotation, *multiplied_out(faces, bytes([s] * 8)), 0, s)
+    for _ in range(8):
+        turn(faces, rotations, turns)
+        assert turns.hopeful[: faces.count].all()
+        for s, rotation in enumerate(rotations):
+            go_on_rotating(rotation, rotation, turns, s, rest=rotation)
 
 
 @pytest.mark.filterwarnings("error")
