@@ -11,6 +11,7 @@ from ..topology.fillings import Filling, filling, written_out
 _DASHES = "\u2010\u2011\u2012\u2013\u2014\u2212\ufe63\uff0d"
 _INVISIBLE = "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"
 _PLAIN = str.maketrans(_DASHES + "\uff08\uff09\uff0c", "-" * len(_DASHES) + "(),", _INVISIBLE)
+_ALREADY_PLAIN = re.compile(r"[\w(),-]*", re.ASCII)
 _SMALL_DIGITS = str.maketrans("₀₁₂₃₄₅₆₇₈₉⁰¹²³⁴⁵⁶⁷⁸⁹", 2 * "0123456789")
 _QUOTES = "\"'`$\u2018\u2019\u201c\u201d"
 
@@ -45,7 +46,7 @@ def unwrapped(line: str) -> str:
 
 def plain(name: str) -> str:
     """In ASCII, without TeX or stray spaces. A space between two digits stays, since it is ambiguous."""
-    if name.replace("_", "").isalnum() and name.isascii():
+    if _ALREADY_PLAIN.fullmatch(name):
         return name
     name = re.sub("[₀-₉]+", r"_\g<0>", re.sub("[⁰¹²³⁴-⁹]+", r"^\g<0>", name)).translate(_SMALL_DIGITS)
     name = re.sub(r"(?<!\d) | (?!\d)", "", " ".join(name.translate(_PLAIN).split()))
