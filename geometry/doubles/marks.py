@@ -42,5 +42,5 @@ def prefetch(address: int) -> None:
 
 @built_in
 def fused_multiply_add(x: float, y: float, z: float) -> float:
-    """x * y + z, rounded once."""
+    """x * y + z, rounded once. Outside a kernel it takes only finite numbers."""
     return float(Fraction(x) * Fraction(y) + Fraction(z))

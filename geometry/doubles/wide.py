@@ -1,7 +1,7 @@
 """Discs whose centre is the sum of two complex doubles, and so has about 30 digits.
 
-Sums and products of doubles are split exactly into a result and its rounding error (Knuth, Dekker). Overflow gives
-a nan radius, which decides nothing. docs/orbit.md derives the bounds.
+Sums (Knuth) and products of doubles are split exactly into a result and its rounding error. Overflow gives
+a nan centre, which decides nothing. docs/orbit.md derives the bounds.
 """
 
 from __future__ import annotations

@@ -73,11 +73,11 @@ def _listed(table: Any, row: tuple[str, ...], known: bool) -> Listed:
     if not (table._select.startswith("select name, triangulation") and (signature := row[1])[0] in _SIZE_LETTERS):
         return Listed(build, None, known)
     is_filled = "m" in table.schema or "(" in signature
-    return Listed(build if is_filled else partial(_solved, signature), _SIZE_LETTERS.index(signature[0]), known)
+    return Listed(build if is_filled else partial(_from_signature, signature), _SIZE_LETTERS.index(signature[0]), known)
 
 
-def _solved(signature: str) -> Manifold:
-    """As a table builds it, but sooner, since the peripheral curves are drawn before there are shapes."""
+def _from_signature(signature: str) -> Manifold:
+    """As a table builds it, but without name or diagram. It is quicker to draw the curves before there are shapes."""
     bare = snappy().Triangulation("empty")
     bare._from_isosig(signature)
     return bare.with_hyperbolic_structure()

@@ -1,4 +1,4 @@
-"""The compiled twin of `search._has_nearer_rotation`, which takes one more rotation of a block of words at a time.
+"""The compiled twin of `search._has_nearer_rotation`. Here a whole block of words is rotated by one letter at a time.
 
 The squared norm of a matrix is twice the cosh of the distance by which it moves p.
 """
@@ -94,7 +94,7 @@ def turn(faces: Any, rotations: Any, turns: Any) -> None:
 
 @inlined
 def go_on_rotating(rotation: Any, before: Any, turns: Any, lane: int, rest: Any) -> None:
-    """From what was `before` the turn of this lane, which has left the word `rest`."""
+    """Writes what this lane has made of `before`, which may be the same record. `rest` is what is left to move."""
     for k in range(4):
         rotation.m[k] = turns.m[k, lane]
     rotation.error, rotation.least = turns.error[lane], before.least

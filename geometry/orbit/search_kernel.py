@@ -139,7 +139,10 @@ def _any(flags: Array) -> bool:
 
 @inlined
 def _rotate(faces: Any, room: Room, waiting: int, chosen: Array, output: Output) -> int:
-    """The topmost of so many rotations. Returns the number of those that still wait."""
+    """Turns the topmost of the waiting rotations, and returns the number that still wait.
+
+    A word whose letters have all been moved is itself again. It is written, unless its foot is outside.
+    """
     trail, turns, top = room.trail, room.turns[0], max(waiting - LANES, 0)
     taken = room.rotations[top:waiting]
     turn(faces, taken, turns)

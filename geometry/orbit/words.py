@@ -19,7 +19,7 @@ WORDS_IN_A_LAYER = 16384
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Words:
-    """Word i is letters[starts[i] : starts[i] + sizes[i]]. Each starts where the one before it ends."""
+    """Word i is letters[starts[i] : starts[i] + sizes[i]]. They lie end to end, and no letter is spare."""
 
     letters: Array
     starts: Array
@@ -37,7 +37,6 @@ class Words:
 
     @staticmethod
     def joined(parts: Sequence[Words]) -> Words:
-        """Of parts that each lie end to end."""
         return Words.end_to_end(np.concatenate([p.letters for p in parts]), np.concatenate([p.sizes for p in parts]))
 
     @property
@@ -45,7 +44,7 @@ class Words:
         return self.letters, self.starts, self.sizes
 
     def select(self, which: Array | slice) -> Words:
-        """A copy that lies end to end, and keeps none of the others alive."""
+        """A copy, which keeps none of the others alive."""
         sizes = self.sizes[which].copy()
         if isinstance(which, np.ndarray) and which.dtype == np.bool_:
             return Words.end_to_end(self.letters[np.repeat(which, self.sizes)], sizes)

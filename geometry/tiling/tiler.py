@@ -85,7 +85,10 @@ class Tiler:
     def grow(
         self, tabulated: Tabulated, cosh: float, sinh: float, tally: Tally
     ) -> Iterator[tuple[Sequence[Tile], bool]]:
-        """As `PointTiling.grow`, for a radius with at most this cosh and sinh. It stops early if it `gave_up`."""
+        """As `PointTiling.grow`, for a radius with at most this cosh and sinh.
+
+        It may stop before the last batch, with `gave_up` set.
+        """
         tetrahedra, backend = tabulated.tables.tetrahedra, tabulated.backend
         if len(tetrahedra) > MOST_TETRAHEDRA or self.round.number == MOST_ROUNDS:
             self.gave_up = True

@@ -121,6 +121,13 @@ def test_a_kernel_whose_bounds_straddle_the_grid_leaves_the_lower_one_to_the_bac
     assert blurred == expected and 0 < fallbacks < len(loops)
 
 
+def test_only_positive_bounds_on_one_step_of_the_grid_are_decided():
+    low, high = np.array([(1, 1 + 1e-12), (1, 1.1), (0, 1e-9), (-1, -1), (np.nan, 1), (1, np.nan), (np.inf, np.inf)]).T
+    low, places = low.copy(), np.empty(len(low), np.int64)
+    assert places[: candidates.put_on_grid(low, high.copy(), places)].tolist() == [1, 2, 3, 4, 5]
+    assert 1 - 2**-15 < low[0] == candidates.on_grid(1.0) < 1 and low[-1] == candidates.on_grid(np.inf) == np.inf
+
+
 class Fickle(Engine):
     """Tosses a coin for each step."""
 

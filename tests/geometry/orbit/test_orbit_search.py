@@ -13,6 +13,7 @@ from lenspec.arithmetic import Arb
 from lenspec.geometry.doubles.engine import COMPILED
 from lenspec.geometry.doubles.products import squared_norm
 from lenspec.geometry.orbit import representatives, search, search_kernel
+from lenspec.geometry.orbit.block_kernel import LANES
 from lenspec.geometry.orbit.faces_kernel import BITS, multiplied_out
 from lenspec.geometry.orbit.planning import planned
 from lenspec.geometry.orbit.rotations_kernel import ROTATION, TURNS, conjugated, go_on_rotating, start_rotating, turn
@@ -49,6 +50,15 @@ def test_both_twins_find_the_same_words(name):
             assert expected and by_kernel(proof, wanted, 10**6) == by_kernel(proof, wanted, 7) == expected
 
     orbit_of(name).attempt(Arb(), COMPILED, compare)
+
+
+def test_no_word_is_lost_while_its_rotations_wait_for_a_full_block():
+    def compare(proof):
+        wanted = search.range_of(proof.bk, Window(0.0, 5.0), proof.cover.cosh)
+        # So small a job never fills a block of rotations.
+        assert by_kernel(proof, wanted, 10**6) == by_kernel(proof, wanted, LANES - 1)
+
+    orbit_of(WEEKS).attempt(Arb(), COMPILED, compare)
 
 
 def test_a_full_trail_postpones_the_rest(monkeypatch):

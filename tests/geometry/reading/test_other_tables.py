@@ -11,6 +11,8 @@ import numpy as np
 import pytest
 import snappy
 from lenspec.arithmetic.errors import BadInput, Undecided
+from lenspec.geometry.foreign.census import look_up
+from lenspec.geometry.foreign.export import export, shapes_of
 from lenspec.geometry.reading import name_key
 from lenspec.geometry.reading.sources import tetrahedra_as_given
 from lenspec.geometry.retriangulating import faster_description, read
@@ -24,6 +26,16 @@ def oriented_signature(manifold):
 
 def manifold_of(source):
     return snappy.Manifold(read(source).text)
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["m004", "o9_44249", "K7_45", "8^3_2", "K11n34", "L13n5993", "otet10_00027", "ooct04_00042", "ododecld01_00007"],
+)
+def test_a_tabulated_manifold_is_built_as_snappy_builds_it(name):
+    ours, theirs = look_up(name).build(), snappy.Manifold(name)
+    assert vars(export(ours, (), "", "")) == vars(export(theirs, (), "", ""))
+    assert shapes_of(ours) == pytest.approx(shapes_of(theirs), abs=1e-12)
 
 
 def test_the_systole_of_a_knot_by_its_name_in_knotinfo():

@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from lenspec.applications.printing import listings
 from lenspec.arithmetic import Arb
 from lenspec.geometry.doubles import wide
+from lenspec.geometry.doubles.compiling import kernel
 from lenspec.geometry.spectrum.geodesic_array import GeodesicArray
 from lenspec.geometry.structure.lengths import complex_length
 
@@ -40,6 +41,17 @@ def test_wide_sums_and_products_hold_the_truth(x, y):
         for found, truth in (wide.plus(x, y), centre(x) + centre(y)), (wide.times(x, y), centre(x) * centre(y)):
             assert abs(centre(found) - truth) < found.rad
             assert abs(found.low.real) <= 2.0**-53 * abs(found.high.real)
+
+
+@kernel
+def compiled_product(x, y):
+    return wide._exact_product(x, y)
+
+
+@seeded
+@given(*[st.floats(1e-100, 1e100) | st.floats(-3, -1)] * 2)
+def test_a_compiled_product_is_split_exactly(x, y):
+    assert sum(map(Fraction, compiled_product(x, y))) == Fraction(x) * Fraction(y)
 
 
 @seeded

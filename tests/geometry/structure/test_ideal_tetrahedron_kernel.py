@@ -8,12 +8,15 @@ import numpy as np
 import pytest
 from flint import acb
 from lenspec.arithmetic import Arb
+from lenspec.geometry.doubles.engine import COMPILED
 from lenspec.geometry.structure import tables
+from lenspec.geometry.structure.at_hand import GeometryAtHand
 from lenspec.geometry.structure.ideal.neighbourhoods_kernel import chosen_in_doubles
 from lenspec.geometry.structure.ideal.tetrahedron_kernel import BEACONS, laid_out, lay_out
 from lenspec.geometry.structure.tetrahedron import Choices
 from lenspec.operators.options import Options
 from lenspec.pipelines import Run
+from lenspec.streams import Tally
 
 NAMES = ["m003", "m004", "m015", "m129", "s776", "v1234", "t12067", "o9_03343", "otet10_00027", "K11n34"]
 FINE = Arb(400)
@@ -101,6 +104,12 @@ def test_a_deep_tiling_gets_sharper_tables_and_keeps_them():
 
     shallow, deep, again = lenspec.load("m015").attempt(Arb(), errors)
     assert 10 * deep < shallow < 1e-11 and again == deep
+
+
+def test_the_tables_at_hand_are_exchanged_for_a_deep_tiling():
+    at_hand = GeometryAtHand(lenspec.load("m015"), Arb(), COMPILED, Tally())
+    limits = [at_hand.tabulated(radius).serves_up_to for radius in (1, tables.SHALLOW + 1, 1)]
+    assert limits == [tables.SHALLOW, math.inf, math.inf]
 
 
 @pytest.mark.parametrize("engine", ["compiled", "generic"])
