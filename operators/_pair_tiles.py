@@ -84,11 +84,11 @@ class _PairingTiles(ManifoldWorker[Tiles, Candidates]):
         if not (half := self.reached.excess(base, radius)) > 0:
             return
         whole = 2 * half * (half + 2)  # cosh(l) - 1, from cosh(l / 2) - 1.
-        coshes = [tetrahedron.spine_cosh for tetrahedron in self.at_hand.radii()]
-        search = Search(base, coshes[base], *cosh_and_sinh_above(radius), least, min(self.most, whole * UP))
+        spine_cosh = self.at_hand.radii()[base].spine_cosh
+        search = Search(base, spine_cosh, *cosh_and_sinh_above(radius), least, min(self.most, whole * UP))
         self.paired[base] = whole * DOWN
         tiles = self.tiles[base] if self.paired[base] < self.most else self.tiles.pop(base)
-        yield from Round(self.manifold, search, coshes, tiles, self.backend, self.engine, self.tally).candidates()
+        yield from Round(self.at_hand, search, tiles).candidates()
 
     def _event(self, elements: Sequence[Element]) -> Candidates:
         self.tally.elements += len(elements)

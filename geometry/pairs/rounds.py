@@ -11,12 +11,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from ...arithmetic.arrays import Array, U
-from ...arithmetic.backend import Backend
-from ...streams.events import Tally
-from ..doubles.engine import Engine
+from ...arithmetic.arrays import Array, U, joined_records
 from ..spectrum.listing import Listing
-from ..structure.manifold import Geometry, HyperbolicManifold
+from ..structure.at_hand import GeometryAtHand
+from ..structure.manifold import Geometry
 from ..structure.tables import Tables, tables_of
 from ..tiling.centres import Tile
 from ..tiling.tiler import PackedTiles
@@ -43,11 +41,6 @@ def compact(tiles: Sequence[Tile]) -> Sequence[Tile]:
     return tiles
 
 
-def _joined(parts: Sequence[Array]) -> Array:
-    """As bytes, since NumPy would copy records field by field."""
-    return np.concatenate([part.view(np.uint8) for part in parts]).view(parts[0].dtype)
-
-
 def _lifts(tetrahedra: Array, base: int, batches: Iterable[Sequence[Tile]]) -> Array:
     """With matrices from these tables, whichever backend found the tiles."""
     parts = []
@@ -63,26 +56,15 @@ def _lifts(tetrahedra: Array, base: int, batches: Iterable[Sequence[Tile]]) -> A
             lifts["tetrahedron"] = [t for t, _ in listed]
             multiply_paths(tetrahedra, base, paths.faces, paths.starts, paths.sizes, lifts)
             parts.append(lifts)
-    return _joined(parts)
+    return joined_records(parts)
 
 
 class Round:
-    """`spine_coshes` has the `Search.spine_cosh` of each base point."""
-
-    def __init__(
-        self,
-        manifold: HyperbolicManifold,
-        search: Search,
-        spine_coshes: Sequence[float],
-        batches: Iterable[Sequence[Tile]],
-        backend: Backend,
-        engine: Engine,
-        tally: Tally,
-    ) -> None:
-        self.manifold, self.search, self.tiles = manifold, search, Listing(batches)
-        self.backend, self.engine, self.tally = backend, engine, tally
+    def __init__(self, at_hand: GeometryAtHand, search: Search, batches: Iterable[Sequence[Tile]]) -> None:
+        self.manifold, self.search, self.tiles = at_hand.manifold, search, Listing(batches)
+        self.backend, self.engine, self.tally = at_hand.backend, at_hand.engine, at_hand.tally
         self._pairing: Pairing | None = None
-        self._reaches = np.minimum(spine_coshes, NEAR_AXIS)
+        self._reaches = np.minimum([tetrahedron.spine_cosh for tetrahedron in at_hand.radii()], NEAR_AXIS)
         self._rival_rows: list[int] = []
         """The places among the tiles of those that hold the rivals."""
         self._loops, self._ranks = [ElementArray.of(())], [np.empty(0)]
@@ -197,7 +179,7 @@ class Round:
             parts.append(found.take(np.arange(count)))
             parts[-1]["row"] += start
             yield
-        return _joined(parts)
+        return joined_records(parts)
 
     def _walk(self, tables: Tables, finds: Array, place: Callable[[int], Place]) -> Iterator[None]:
         """Where the kernel cannot prove its arrival, the generic code takes the pair again."""

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...arithmetic.arrays import Array
+from ...arithmetic.arrays import Array, joined_records
 from ..doubles.balls import Doubles
 from ..doubles.compiling import index, inner, kernel
 from ..doubles.discs import ball, four_balls
@@ -136,6 +136,5 @@ def sift(tables: Tables, rivals: ElementArray, loops: ElementArray, alone: Array
             )
             done, rest = done + count, rest.select(slice(count, None))
             if rest:
-                passages, filed = np.empty(2 * len(passages), PASSAGE), passages[:size].view(np.uint8)
-                passages.view(np.uint8)[: len(filed)] = filed  # NumPy would copy records field by field.
+                passages = joined_records([passages[:size]], 2 * len(passages))
     return verdicts

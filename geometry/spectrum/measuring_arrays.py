@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ...arithmetic.arrays import Array
+from ...arithmetic.arrays import Array, joined_records
 from ...arithmetic.errors import InsufficientPrecision
 from ..doubles.engine import Engine
 from ..orbit.selecting import Selected
@@ -118,7 +118,7 @@ class MeasuredWords:
     def bounds(self) -> tuple[Array, Array]:
         """For each length."""
         if len(self._rows) > 1:
-            self._rows = [np.concatenate(self._rows)]
+            self._rows = [joined_records(self._rows)]
             self._words = [Words.joined(self._words)]
         return self._bounds(self._rows[0])
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...arithmetic.arrays import joined_records
 from .point_tiling_kernel import TILE
 
 
@@ -20,10 +21,10 @@ class Ring:
         """For so many more tiles."""
         waiting, old = self.tail - self.head, self.tiles
         if waiting + room > len(old):
-            self.tiles = np.empty(1 << (max(waiting + room, self._planned) - 1).bit_length(), TILE)
+            size = 1 << (max(waiting + room, self._planned) - 1).bit_length()
             if waiting:
                 to_the_end = old[self.head % len(old) :][:waiting]
-                parts = to_the_end, old[: waiting - len(to_the_end)]
-                # NumPy would copy records field by field.
-                np.concatenate([part.view(np.uint8) for part in parts], out=self.tiles[:waiting].view(np.uint8))
+                self.tiles = joined_records([to_the_end, old[: waiting - len(to_the_end)]], size)
+            else:
+                self.tiles = np.empty(size, TILE)
             self.head, self.tail = 0, waiting
