@@ -47,7 +47,7 @@ def calls():
     geometric = sample(closed, 100, lambda manifold: manifold.solution_type(enum=True) == 1)
     yield "Systole, mean of 100 closed", [f"systole({name!r})" for name in geometric], mean
     yield "Systole, mean of four regular manifolds", [f"systole({name!r})" for name in REGULAR], mean
-    yield "Systole of the cover of degree 100", ["systole(cover)"] * 3, median
+    yield "Systole of the cover of degree 100", ["systole(cover)"] * 15, median
     yield "Systole of the hard knot", [f"systole({name!r})" for name in listed("hard_knot.txt")] * 3, median
     yield "Margulis number, geometric mean of 28", [f"margulis({name!r})" for name in MARGULIS.split()], geometric_mean
     yield "Margulis up to 0.81, mean of 200 cusped", [f"margulis({name!r}, 0.81)" for name in sample(cusped, 200)], mean
