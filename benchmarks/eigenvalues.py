@@ -4,11 +4,14 @@ The first rows are whole processes on the Weeks manifold, 8.5 deep by default. T
 forms, on a sample of the closed census that is 100 by default, in the processor time of one warm process.
 """
 
+import os
 import random
 import sys
 import time
 from collections import Counter
 from statistics import mean, median
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # An idle thread spins, and counts as the processor's time.
 
 import lenspec
 from lenspec import operators

@@ -4,12 +4,15 @@ python benchmarks/finite.py agree [COUNT]    the spectra up to 2.5 and the Margu
 python benchmarks/finite.py time [COUNT]     processor time by systole, as a table for docs/performance.md
 """
 
+import os
 import random
 import statistics
 import sys
 import time
 from collections import Counter
 from itertools import islice
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # An idle thread spins, and counts as the processor's time.
 
 import lenspec
 import snappy

@@ -7,12 +7,15 @@ All times are those of the processor.
 """
 
 import json
+import os
 import random
 import resource
 import sys
 import time
 from pathlib import Path
 from statistics import mean, median
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # An idle thread spins, and counts as the processor's time.
 
 import lenspec
 import snappy

@@ -6,10 +6,13 @@ Only those count that have at least 150 tetrahedra and for which SnapPy finds a 
 """
 
 import itertools
+import os
 import random
 import statistics
 import sys
 import time
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # An idle thread spins, and counts as the processor's time.
 
 import snappy
 import spherogram

@@ -8,12 +8,15 @@ python benchmarks/methods.py deep             ten manifolds, some of them rich i
 Times are the processor's, with the kernels loaded. They include reading the manifold and planning.
 """
 
+import os
 import random
 import sys
 import time
 from collections import Counter
 from pathlib import Path
 from statistics import median
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # An idle thread spins, and counts as the processor's time.
 
 import lenspec
 import snappy

@@ -8,9 +8,12 @@ has a process of its own, so that its peak memory shows. Times are the processor
 
 import argparse
 import json
+import os
 import sys
 import time
 from pathlib import Path
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # An idle thread spins, and counts as the processor's time.
 
 from timing import process, row
 
