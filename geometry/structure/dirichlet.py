@@ -21,6 +21,8 @@ Check: TypeAlias = Callable[[], None]
 SAME = 1e-7
 """Two poles that differ by less belong to one element, as far as doubles can tell."""
 MOST_ROUNDS, MOST_FACES = 40, 400
+LONG_WORD = 12
+"""A face with a longer word suggests that the faces have lost one of the generators."""
 LONGEST_WORDS = 100_000
 """The letters in all the words of a round. In a group that is not discrete they double from round to round."""
 LARGEST_TABLE = 2**18
@@ -184,8 +186,9 @@ def dirichlet_domain(generators: Array, guesses: Sequence[Word] = (), check: Che
         kept = group.distinct([words[k] for k in faces])
         pairings = group.matrices(kept)
         news = _cutting_products(pairings, kept, points, check)
-        # The faces of a smaller group's domain would settle too.
-        news = news or [w for x in letters if (w := _drawn_in(group.known[x], x, pairings, kept, check))]
+        # The faces of a smaller group's domain would settle too, or else get ever longer words.
+        if not news or len(kept[-1]) > LONG_WORD:
+            news += [w for x in letters if (w := _drawn_in(group.known[x], x, pairings, kept, check))]
         if not news:
             corners, points = corners_of(poles_of(pairings))
             finite = corners.max() < len(kept) and (points**2).sum(axis=1).max() < 1 + 1e-6

@@ -59,6 +59,14 @@ def spectrum_about(manifold, polyhedron, length, *between, backend="arb"):
     return sorted(table(iterate(stream)), key=str)
 
 
+def test_a_generator_that_the_faces_have_lost_is_soon_drawn_in(monkeypatch):
+    """Otherwise the search closes in on the domain of a subgroup, which has over 100 faces."""
+    cutting, faces = dirichlet._cutting_products, []
+    monkeypatch.setattr(dirichlet, "_cutting_products", lambda *given: faces.append(len(given[0])) or cutting(*given))
+    lenspec.load("v2951(-4,1)").attempt(Arb(), lambda geometry: choosing.Chooser(geometry, 0, dirichlet.no_limits))
+    assert faces[-1] == 40 and max(faces) < 70
+
+
 def test_completing_a_wide_polyhedron_takes_little_memory():
     orbit = planned(lenspec.load("s079"), Arb(), COMPILED, 1.0).certified
 
