@@ -66,10 +66,10 @@ def outcome(name, cutoff):
             return f"wrong: not verified by {method}", seconds, None
         if fault := difference(spectrum, spectra["tetrahedra"]):
             return f"wrong: by {method}, {fault}", seconds, None
-    # One measurement of a few milliseconds proves little.
-    best = min(seconds, key=seconds.get)
-    for method in (best, "auto") * 2 * (seconds["auto"] > 2 * seconds[best]):
-        seconds[method] = min(seconds[method], timed(name, cutoff, method)[0])
+    # One measurement of a few milliseconds proves little, and the machine's speed drifts. So they take turns afresh.
+    if seconds["auto"] > 1.5 * min(seconds.values()):
+        turns = [{method: timed(name, cutoff, method)[0] for method in seconds} for _ in range(3)]
+        seconds = {method: median(turn[method] for turn in turns) for method in seconds}
     return f"{len(spectra) - 1} methods agree: {len(spectra['auto'])} geodesics", seconds, spectra["auto"].method
 
 
