@@ -8,7 +8,6 @@ import string
 import threading
 from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...arithmetic.errors import BadInput
@@ -25,11 +24,15 @@ def _tables() -> dict[str, Any]:
 
 
 def _query(table: Any, sql: str, *values: object) -> Any:
-    # A connection serves only the thread that opened it. An installed table does not change, so it needs no locks.
-    opened, path = vars(_this_thread), table._db_path
-    if path not in opened:
-        opened[path] = sqlite3.connect(f"{Path(path).absolute().as_uri()}?immutable=1&mode=ro", uri=True)
-    return opened[path].execute(sql, values)
+    """Only the table can open its connection, since it may join several files in a view of its own."""
+    try:
+        return table._connection.execute(sql, values)
+    except sqlite3.ProgrammingError:
+        # A connection serves only the thread that opened it.
+        opened, kind = vars(_this_thread), type(table)
+        if kind.__name__ not in opened:
+            opened[kind.__name__] = kind()
+        return opened[kind.__name__]._connection.execute(sql, values)
 
 
 class _Cursor:

@@ -3,6 +3,7 @@
 import importlib.util
 import os
 import pickle
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from itertools import combinations
 
@@ -36,6 +37,20 @@ def test_a_tabulated_manifold_is_built_as_snappy_builds_it(name):
     ours, theirs = look_up(name).build(), snappy.Manifold(name)
     assert vars(export(ours, (), "", "")) == vars(export(theirs, (), "", ""))
     assert shapes_of(ours) == pytest.approx(shapes_of(theirs), abs=1e-12)
+
+
+def test_a_table_may_be_a_view_that_only_its_own_connection_has(monkeypatch):
+    """So it is once snappy-11-tets is installed."""
+
+    class Joined(type(snappy.OrientableCuspedCensus)):
+        def __init__(self):
+            super().__init__()
+            self._connection.execute(f"create temporary view joined as select * from {self._table}")
+            self._table, self._select = "joined", "select name, triangulation from joined "
+
+    monkeypatch.setitem(vars(snappy.database)["__all_tables__"], "OrientableCuspedCensus", Joined())
+    with ThreadPoolExecutor(1) as thread:
+        assert look_up("m004").tetrahedra == thread.submit(look_up, "m004").result().tetrahedra == 2
 
 
 def test_the_systole_of_a_knot_by_its_name_in_knotinfo():
