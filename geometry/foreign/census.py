@@ -8,6 +8,7 @@ import string
 import threading
 from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...arithmetic.errors import BadInput
@@ -23,16 +24,21 @@ def _tables() -> dict[str, Any]:
     return tables
 
 
-def _query(table: Any, sql: str, *values: object) -> Any:
-    """Only the table can open its connection, since it may join several files in a view of its own."""
+def _connect(table: Any) -> sqlite3.Connection:
+    """For this thread, since a connection serves only the one that opened it."""
+    own: sqlite3.Connection = table._connection
     try:
-        return table._connection.execute(sql, values)
+        (_, _, path), *others = own.execute("pragma database_list")
     except sqlite3.ProgrammingError:
-        # A connection serves only the thread that opened it.
-        opened, kind = vars(_this_thread), type(table)
-        if kind.__name__ not in opened:
-            opened[kind.__name__] = kind()
-        return opened[kind.__name__]._connection.execute(sql, values)
+        return _connect(type(table)())
+    # A view over several files exists in its own connection alone. A single installed file can do without locks.
+    return own if others else sqlite3.connect(f"{Path(path).as_uri()}?immutable=1&mode=ro", uri=True)
+
+
+def _query(table: Any, sql: str, *values: object) -> Any:
+    if table not in (opened := vars(_this_thread)):
+        opened[table] = _connect(table)
+    return opened[table].execute(sql, values)
 
 
 class _Cursor:
